@@ -1,0 +1,104 @@
+//! Why a program was rejected.
+
+use crate::Span;
+
+/// The kind of a rejection.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum Code {
+    /// A scoped arena would outlive its scope.
+    Escape,
+    /// An argument shares more with the function than a written `♦` domain allows.
+    Overlap,
+    /// A fresh, unscoped value would have to be named where it has no name.
+    Unnameable,
+    /// A written qualifier is too small.
+    Qualifier,
+    /// Two shapes do not match.
+    Type,
+    /// A name is not in scope.
+    Unbound,
+    /// The text is not in the grammar.
+    Syntax,
+    /// A core program breaks a premise of a rule.
+    Rule,
+    /// The file is not text.
+    Encoding,
+    /// The program is past a documented limit.
+    Limit,
+    /// A bug in `infer`, such as the checker refusing what inference produced.
+    Internal,
+}
+
+/// One error, with the places that tell its story.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Diagnostic {
+    /// The kind of error.
+    pub code: Code,
+    /// One line that says what is wrong.
+    pub message: String,
+    /// The offending place first, then the related ones.
+    pub labels: Vec<Label>,
+    /// Background that belongs to no one place.
+    pub notes: Vec<String>,
+    /// What might mend the error.
+    pub help: Vec<Help>,
+}
+
+/// A remark on a stretch of source.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Label {
+    /// Where.
+    pub span: Span,
+    /// What happens there.
+    pub message: String,
+}
+
+/// Advice, with the edits that carry it out if it is mechanical.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Help {
+    /// The advice.
+    pub message: String,
+    /// In source order, and not overlapping.
+    pub edits: Vec<Edit>,
+}
+
+/// A replacement of a stretch of source. An empty span inserts.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Edit {
+    /// What is replaced.
+    pub span: Span,
+    /// What takes its place.
+    pub text: String,
+}
+
+impl Diagnostic {
+    pub(crate) fn new(
+        code: Code,
+        message: impl Into<String>,
+        span: Span,
+        label: impl Into<String>,
+    ) -> Self {
+        let labels = vec![Label { span, message: label.into() }];
+        Self { code, message: message.into(), labels, notes: Vec::new(), help: Vec::new() }
+    }
+
+    pub(crate) fn label(mut self, span: Span, message: impl Into<String>) -> Self {
+        self.labels.push(Label { span, message: message.into() });
+        self
+    }
+
+    pub(crate) fn note(mut self, note: impl Into<String>) -> Self {
+        self.notes.push(note.into());
+        self
+    }
+
+    pub(crate) fn help(mut self, message: impl Into<String>, edits: Vec<Edit>) -> Self {
+        self.help.push(Help { message: message.into(), edits });
+        self
+    }
+}

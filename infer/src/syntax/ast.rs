@@ -1,0 +1,225 @@
+//! The syntax tree. It keeps enough positions to annotate the text by insertion alone.
+
+use indexmap::IndexSet;
+use reach_core::{Base, BinaryOp, UnaryOp};
+use rustc_hash::FxBuildHasher;
+
+use crate::Span;
+use crate::index::{Id, Table, id};
+
+id!(ExprId);
+id!(TypeId);
+id!(
+    /// A name, in Unicode normal form C.
+    Symbol
+);
+
+/// A parsed file.
+#[derive(Debug, Default)]
+pub(crate) struct Ast {
+    pub body: Vec<Statement>,
+    pub exprs: Table<ExprId, Expr>,
+    pub types: Table<TypeId, Type>,
+    pub symbols: Symbols,
+}
+
+/// Every name that occurs in a file.
+#[derive(Debug, Default)]
+pub(crate) struct Symbols(IndexSet<Box<str>, FxBuildHasher>);
+
+impl Symbols {
+    pub(crate) fn intern(&mut self, name: &str) -> Symbol {
+        self.find(name).unwrap_or_else(|| Symbol::new(self.0.insert_full(name.into()).0))
+    }
+
+    pub(crate) fn find(&self, name: &str) -> Option<Symbol> {
+        self.0.get_index_of(name).map(Symbol::new)
+    }
+
+    pub(crate) fn name(&self, symbol: Symbol) -> &str {
+        &self.0[symbol.index()]
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.0.len()
+    }
+}
+
+/// A name where it is bound.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Binder {
+    /// `None` for `_`.
+    pub symbol: Option<Symbol>,
+    pub span: Span,
+}
+
+#[derive(Debug)]
+pub(crate) struct Statement {
+    pub kind: StatementKind,
+    pub span: Span,
+}
+
+#[derive(Debug)]
+pub(crate) enum StatementKind {
+    Val {
+        names: Vec<Binder>,
+        annotation: Option<TypeId>,
+        init: ExprId,
+    },
+    /// The expression is a [`Function`] whose name is the one defined.
+    Def(ExprId),
+    Alias {
+        name: Binder,
+        parameters: Vec<Binder>,
+        body: TypeId,
+    },
+    Expr(ExprId),
+    /// A statement with a syntax error, and the names (of values or an alias) that it was to define.
+    Broken(Vec<Binder>),
+}
+
+#[derive(Debug)]
+pub(crate) struct Expr {
+    pub kind: ExprKind,
+    /// Without any parentheses around the expression itself.
+    pub span: Span,
+}
+
+#[derive(Debug)]
+pub(crate) enum ExprKind {
+    Unit,
+    Bool(bool),
+    Int(i64),
+    Name(Symbol),
+    Block(Vec<Statement>),
+    Ascribe(ExprId, TypeId),
+    Function(Box<Function>),
+    If {
+        condition: ExprId,
+        then: ExprId,
+        otherwise: Option<ExprId>,
+    },
+    Unary(UnaryOp, ExprId),
+    Binary(BinaryOp, ExprId, ExprId),
+    Deref(ExprId),
+    Assign(ExprId, ExprId),
+    /// One argument list. `f()` has one argument, a `Unit` that spans the parentheses.
+    Call(ExprId, Vec<ExprId>),
+    TypeApply(ExprId, Vec<TypeArgument>),
+    /// `new Ref[referent](init)`. In `new Ref()` the `init` is a `Unit` that spans the
+    /// parentheses, and in `new Ref(e: Q)` it is an `Ascribe`.
+    NewRef {
+        referent: Option<TypeId>,
+        init: ExprId,
+        placement: Placement,
+    },
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Placement {
+    Fresh,
+    At(ExprId),
+    Scoped,
+}
+
+/// A `def`, a `fun` or a lambda.
+#[derive(Debug)]
+pub(crate) struct Function {
+    /// `None` for a lambda, which has one list and neither capture set nor result type.
+    pub name: Option<Binder>,
+    pub lists: Vec<List>,
+    pub capture: Option<Qualifier>,
+    pub result: Option<TypeId>,
+    pub body: ExprId,
+}
+
+#[derive(Debug)]
+pub(crate) struct List {
+    pub kind: ListKind,
+    /// With its brackets. The list of `x => …` has none, so it spans what its parameter does.
+    pub span: Span,
+}
+
+#[derive(Debug)]
+pub(crate) enum ListKind {
+    /// Empty for `()`.
+    Terms(Vec<Parameter>),
+    Types(Vec<TypeParameter>),
+}
+
+#[derive(Debug)]
+pub(crate) struct Parameter {
+    pub name: Binder,
+    pub annotation: Option<TypeId>,
+}
+
+/// `X^x <: Q`, of which at least one name is there.
+#[derive(Debug)]
+pub(crate) struct TypeParameter {
+    pub ty: Option<Binder>,
+    pub qualifier: Option<Binder>,
+    pub bound: Option<TypeId>,
+    pub span: Span,
+}
+
+#[derive(Debug)]
+pub(crate) enum TypeArgument {
+    Type(TypeId),
+    /// `^q`.
+    Qualifier(Qualifier),
+}
+
+#[derive(Debug)]
+pub(crate) struct Type {
+    pub kind: TypeKind,
+    pub span: Span,
+}
+
+#[derive(Debug)]
+pub(crate) enum TypeKind {
+    Base(Base),
+    Top,
+    /// A type variable, or an alias with its arguments.
+    Named(Symbol, Vec<TypeId>),
+    Ref(TypeId),
+    Parenthesized(TypeId),
+    Qualified(TypeId, Qualifier),
+    Function(Box<FunctionType>),
+    Forall(Box<ForallType>),
+}
+
+#[derive(Debug)]
+pub(crate) struct FunctionType {
+    pub this: Option<Binder>,
+    /// Empty for `() => …`.
+    pub parameters: Vec<(Option<Binder>, TypeId)>,
+    /// The parentheses of the parameter list. `A => B` has none; `(A) => B` has.
+    pub parentheses: Option<Span>,
+    pub result: TypeId,
+}
+
+#[derive(Debug)]
+pub(crate) struct ForallType {
+    pub this: Option<Binder>,
+    pub parameters: Vec<TypeParameter>,
+    pub brackets: Span,
+    pub result: TypeId,
+}
+
+#[derive(Debug)]
+pub(crate) struct Qualifier {
+    pub atoms: Vec<Atom>,
+    /// From the `^` on.
+    pub span: Span,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Atom {
+    Fresh,
+    /// `name@hidden_by`.
+    Name {
+        symbol: Symbol,
+        hidden_by: u32,
+        span: Span,
+    },
+}

@@ -1,0 +1,1 @@
+//! A solver for constraints over scoped reachability qualifiers.
