@@ -1,11 +1,13 @@
 //! Qualifier inference for reachability types with arenas.
 
+mod analysis;
 mod diagnostic;
 mod elaborated;
 mod index;
 mod span;
 mod syntax;
 
+pub use analysis::{Analysis, Binding, BindingKind, Options, analyze};
 pub use diagnostic::{Code, Diagnostic, Edit, Help, Label};
 pub use span::Span;
 
