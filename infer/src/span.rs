@@ -10,6 +10,10 @@ pub struct Span {
 }
 
 impl Span {
+    pub(crate) fn of(range: std::ops::Range<usize>) -> Span {
+        Span { start: range.start as u32, end: range.end as u32 }
+    }
+
     /// From the start of `self` to the end of `last`.
     pub(crate) fn to(self, last: Span) -> Span {
         Span { start: self.start, end: last.end }

@@ -1,0 +1,259 @@
+//! Text to tokens, with brackets paired so that the parser can look past them in one step.
+
+use std::borrow::Cow;
+
+use unicode_ident::{is_xid_continue, is_xid_start};
+use unicode_normalization::UnicodeNormalization;
+
+use super::limits;
+use super::token::{Kind, Token};
+use crate::{Diagnostic, Span};
+
+/// The tokens of `text`, the last of which is [`Kind::End`].
+pub(super) fn tokenize(text: &str) -> Result<Vec<Token>, Box<Diagnostic>> {
+    if text.len() > limits::FILE_SIZE {
+        return Err(limits::file_too_large().into());
+    }
+    let mut lexer = Lexer { text, position: 0 };
+    let mut brackets = Brackets::default();
+    let mut tokens = Vec::with_capacity((text.len() / 3).min(limits::TOKENS / 2) + 1);
+    loop {
+        let token = lexer.token(&mut |_| {});
+        tokens.push(token);
+        brackets.pair(&mut tokens);
+        if brackets.open.len() > limits::NESTING + limits::TYPE_NESTING {
+            let span = tokens[brackets.open[limits::NESTING].0].span;
+            return Err(limits::exceeded(limits::NESTING, "levels of nesting", span).into());
+        }
+        if tokens.len() > limits::TOKENS {
+            return Err(limits::exceeded(limits::TOKENS, "tokens", token.span).into());
+        }
+        if token.kind == Kind::End {
+            return Ok(tokens);
+        }
+    }
+}
+
+/// Every comment of `text`, with its delimiters and without the line break after it.
+pub(crate) fn comments(text: &str) -> Vec<Span> {
+    let mut lexer = Lexer { text, position: 0 };
+    let mut comments = Vec::new();
+    while lexer.token(&mut |span| comments.push(span)).kind != Kind::End {}
+    comments
+}
+
+/// A name in Unicode normal form C, so that its composed and decomposed spellings are one name.
+pub(crate) fn normalize(name: &str) -> Cow<'_, str> {
+    if name.is_ascii() { name.into() } else { name.nfc().collect::<String>().into() }
+}
+
+struct Lexer<'a> {
+    text: &'a str,
+    position: usize,
+}
+
+impl Lexer<'_> {
+    #[inline]
+    fn token(&mut self, on_comment: &mut impl FnMut(Span)) -> Token {
+        let starts_line = self.skip_blanks(on_comment);
+        let start = self.position;
+        let kind = self.kind();
+        Token { kind, starts_line, span: Span::of(start..self.position), closer: 0 }
+    }
+
+    fn rest(&self) -> &[u8] {
+        &self.text.as_bytes()[self.position..]
+    }
+
+    fn next_char(&self) -> Option<char> {
+        self.text[self.position..].chars().next()
+    }
+
+    /// Skips spaces and comments, and tells whether they held a line break.
+    #[inline]
+    fn skip_blanks(&mut self, on_comment: &mut impl FnMut(Span)) -> bool {
+        let is_break = |byte: &u8| matches!(byte, b'\n' | b'\r');
+        let mut line_break = false;
+        loop {
+            let start = self.position;
+            match self.rest() {
+                // DOS editors end a file with a Ctrl-Z.
+                [b' ' | b'\t' | 0x0b | 0x0c, ..] | [0x1a] => self.position += 1,
+                [b'\n' | b'\r', ..] => {
+                    line_break = true;
+                    self.position += 1;
+                }
+                rest @ [b'/', b'/', ..] => {
+                    self.position += rest.iter().position(is_break).unwrap_or(rest.len());
+                    on_comment(Span::of(start..self.position));
+                }
+                [b'/', b'*', ..] => {
+                    let Some(length) = self.text[start + 2..].find("*/") else { return line_break };
+                    line_break |= self.rest()[2..2 + length].iter().any(is_break);
+                    self.position += length + 4;
+                    on_comment(Span::of(start..self.position));
+                }
+                [0x80..=0xff, ..] => match self.next_char() {
+                    Some(blank) if is_blank(blank) => self.position += blank.len_utf8(),
+                    _ => return line_break,
+                },
+                _ => return line_break,
+            }
+        }
+    }
+
+    #[inline]
+    fn kind(&mut self) -> Kind {
+        let (kind, length) = match self.rest() {
+            [] => (Kind::End, 0),
+            [b'a'..=b'z' | b'A'..=b'Z' | b'_', ..] => return Kind::of_word(self.word()),
+            [b'0'..=b'9', ..] => return self.number(),
+            [b'(', ..] => (Kind::OpenParen, 1),
+            [b')', ..] => (Kind::CloseParen, 1),
+            [b'[', ..] => (Kind::OpenBracket, 1),
+            [b']', ..] => (Kind::CloseBracket, 1),
+            [b'{', ..] => (Kind::OpenBrace, 1),
+            [b'}', ..] => (Kind::CloseBrace, 1),
+            [b',', ..] => (Kind::Comma, 1),
+            [b';', ..] => (Kind::Semicolon, 1),
+            [b':', b'=', ..] => (Kind::Assign, 2),
+            [b':', ..] => (Kind::Colon, 1),
+            [b'=' | b'-', b'>', ..] => (Kind::Arrow, 2),
+            [b'=', b'=', ..] => (Kind::Equal, 2),
+            [b'=', ..] => (Kind::Equals, 1),
+            [b'!', b'=', ..] => (Kind::NotEqual, 2),
+            [b'!', ..] => (Kind::Bang, 1),
+            [b'<', b'>', ..] => (Kind::Fresh, 2),
+            [b'<', b':', ..] => (Kind::Subtype, 2),
+            [b'<', b'=', ..] => (Kind::LessOrEqual, 2),
+            [b'<', ..] => (Kind::Less, 1),
+            [b'>', b'=', ..] => (Kind::GreaterOrEqual, 2),
+            [b'>', ..] => (Kind::Greater, 1),
+            [b'&', b'&', ..] => (Kind::And, 2),
+            [b'|', b'|', ..] => (Kind::Or, 2),
+            [b'^', ..] => (Kind::Caret, 1),
+            [b'@', ..] => (Kind::AtSign, 1),
+            [b'~', ..] => (Kind::Tilde, 1),
+            [b'+', ..] => (Kind::Plus, 1),
+            [b'-', ..] => (Kind::Minus, 1),
+            [b'*', ..] => (Kind::Star, 1),
+            [b'%', ..] => (Kind::Percent, 1),
+            rest @ [b'/', b'*', ..] => (Kind::OpenComment, rest.len()),
+            [b'/', ..] => (Kind::Slash, 1),
+            _ => return self.other(),
+        };
+        self.position += length;
+        kind
+    }
+
+    #[inline]
+    fn word(&mut self) -> &str {
+        let start = self.position;
+        loop {
+            match self.rest() {
+                [b'a'..=b'z' | b'A'..=b'Z' | b'0'..=b'9' | b'_', ..] => self.position += 1,
+                [0x80..=0xff, ..] => match self.next_char() {
+                    Some(next) if is_xid_continue(next) && Kind::of_sign(next) == Kind::Stray => {
+                        self.position += next.len_utf8();
+                    }
+                    _ => break,
+                },
+                _ => break,
+            }
+        }
+        &self.text[start..self.position]
+    }
+
+    /// Takes `1.5` and `2x` whole, so that the error can show them.
+    fn number(&mut self) -> Kind {
+        let digits = self.word().bytes().all(|byte| byte.is_ascii_digit());
+        if let [b'.', b'0'..=b'9', ..] = self.rest() {
+            self.position += 1;
+            self.word();
+            return Kind::Stray;
+        }
+        if digits { Kind::Integer } else { Kind::Stray }
+    }
+
+    fn other(&mut self) -> Kind {
+        let Some(first) = self.next_char() else { return Kind::End };
+        let kind = Kind::of_sign(first);
+        if kind == Kind::Stray && is_xid_start(first) {
+            self.word();
+            return Kind::Name;
+        }
+        self.position += first.len_utf8();
+        // Chat programs and phones put a variation selector after `♦`.
+        if let Some(selector @ ('\u{fe0e}' | '\u{fe0f}')) = self.next_char() {
+            self.position += selector.len_utf8();
+        }
+        kind
+    }
+}
+
+/// Unicode's spaces, and the invisible marks that word processors leave between words.
+fn is_blank(c: char) -> bool {
+    c.is_whitespace()
+        || matches!(c, '\u{ad}' | '\u{200b}' | '\u{200e}' | '\u{200f}' | '\u{2060}' | '\u{feff}')
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Shape {
+    Round,
+    Square,
+    Curly,
+}
+
+/// The brackets that are open. A missing or surplus one upsets as few others as it can.
+#[derive(Default)]
+struct Brackets {
+    /// Each one's token index, innermost last.
+    open: Vec<(usize, Shape)>,
+    /// How many of each shape are open, so that a surplus closer needs no search.
+    counts: [usize; 3],
+}
+
+impl Brackets {
+    /// Takes note of the last token.
+    #[inline]
+    fn pair(&mut self, tokens: &mut [Token]) {
+        let index = tokens.len() - 1;
+        match tokens[index].kind {
+            Kind::OpenParen => self.push(index, Shape::Round),
+            Kind::OpenBracket => self.push(index, Shape::Square),
+            Kind::OpenBrace => self.push(index, Shape::Curly),
+            Kind::CloseParen => self.close(tokens, Shape::Round),
+            Kind::CloseBracket => self.close(tokens, Shape::Square),
+            Kind::CloseBrace => self.close(tokens, Shape::Curly),
+            // A definition stands only in a block, so any other open bracket was left open.
+            Kind::Val | Kind::Def if tokens[index].starts_line => {
+                while self.open.last().is_some_and(|&(_, shape)| shape != Shape::Curly) {
+                    self.pop();
+                }
+            }
+            _ => {}
+        }
+    }
+
+    fn push(&mut self, index: usize, shape: Shape) {
+        self.open.push((index, shape));
+        self.counts[shape as usize] += 1;
+    }
+
+    fn pop(&mut self) -> Option<(usize, Shape)> {
+        self.open.pop().inspect(|&(_, shape)| self.counts[shape as usize] -= 1)
+    }
+
+    fn close(&mut self, tokens: &mut [Token], shape: Shape) {
+        let in_block = self.open.last().is_some_and(|&(_, shape)| shape == Shape::Curly);
+        if self.counts[shape as usize] == 0 || (in_block && shape != Shape::Curly) {
+            return;
+        }
+        while let Some((opener, found)) = self.pop() {
+            if found == shape {
+                tokens[opener].closer = (tokens.len() - 1) as u32;
+                return;
+            }
+        }
+    }
+}

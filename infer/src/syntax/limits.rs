@@ -1,0 +1,31 @@
+//! How much the parser takes. `docs/limits.md` lists the same numbers.
+
+use crate::{Code, Diagnostic, Span};
+
+/// Bytes in a file.
+pub(crate) const FILE_SIZE: usize = 256 << 20;
+/// Tokens in a file. They are all held at once, at 16 bytes each.
+pub(crate) const TOKENS: usize = 60_000_000;
+/// Expressions inside expressions.
+pub(crate) const NESTING: usize = 1_000;
+/// Types inside types. The type of a function nested `n` deep is itself nested `2n` deep.
+pub(crate) const TYPE_NESTING: usize = 4_000;
+/// Operators, calls or `else if`s in a row, and the items of a list.
+pub(crate) const LENGTH: usize = 20_000;
+/// Syntax errors in a file.
+pub(crate) const ERRORS: usize = 10_000;
+
+/// Says that there are more than `limit` of `what`.
+pub(super) fn exceeded(limit: usize, what: &str, span: Span) -> Diagnostic {
+    Diagnostic::new(
+        Code::Limit,
+        format!("more than {limit} {what}"),
+        span,
+        "the limit is reached here",
+    )
+}
+
+pub(crate) fn file_too_large() -> Diagnostic {
+    let message = format!("the file is larger than {} MiB", FILE_SIZE >> 20);
+    Diagnostic::new(Code::Limit, message, Span::default(), "")
+}
