@@ -20,7 +20,7 @@ pub struct Program {
     pub types: Types,
     /// The top level.
     pub body: Block,
-    terms: Vec<Term>,
+    pub(crate) terms: Vec<Term>,
 }
 
 impl Program {
@@ -28,6 +28,17 @@ impl Program {
     pub fn add(&mut self, term: Term) -> TermId {
         self.terms.push(term);
         TermId(self.terms.len() as u32 - 1)
+    }
+
+    /// A number above that of every variable that a term binds. It takes a pass over the terms.
+    pub(crate) fn variable_count(&self) -> u32 {
+        let in_block = |block: &Block| block.statements.iter().map(Statement::var).max();
+        let in_terms = self.terms.iter().filter_map(|term| match term {
+            Term::Fun(function) => Some(function.this.max(function.parameter)),
+            Term::Block(block) => in_block(block),
+            _ => None,
+        });
+        in_terms.chain(in_block(&self.body)).max().map_or(0, |last| last.0 + 1)
     }
 }
 
@@ -118,6 +129,15 @@ pub enum Statement {
     Val(Var, TermId),
     /// `val x = new Ref(t) scoped`, where the term is the cell's first content.
     Scoped(Var, TermId),
+}
+
+impl Statement {
+    /// The variable that it binds.
+    pub fn var(&self) -> Var {
+        match *self {
+            Statement::Val(var, _) | Statement::Scoped(var, _) => var,
+        }
+    }
 }
 
 /// An operator on one base value.

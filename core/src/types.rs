@@ -1,6 +1,12 @@
 //! Types, interned so that α-equivalent types have one identity.
 
-use crate::{Name, Qualifier, Var};
+use indexmap::IndexMap;
+use indexmap::map::Entry;
+use rustc_hash::FxBuildHasher;
+use smallvec::SmallVec;
+
+use crate::sets::{Set, Sets};
+use crate::{Flaw, Name, Qualifier, Var};
 
 /// A type in a [`Types`] table.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -63,23 +69,111 @@ pub enum Type {
 
 /// The table of a program's types.
 #[derive(Clone, Debug, Default)]
-pub struct Types {}
+pub struct Types {
+    table: IndexMap<Type, Facts, FxBuildHasher>,
+    pub(crate) sets: Sets,
+}
+
+/// What is known of a type without walking it.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Facts {
+    /// Its free variables, in qualifiers and as types.
+    pub free: Set,
+    /// Those that it uses as types.
+    pub free_as_types: Set,
+    /// One more than its greatest loose index, or 0 if it has none.
+    pub binders_needed: u32,
+    /// The loose indices that it uses as types.
+    loose_as_types: SmallVec<[u32; 2]>,
+    /// Why no context makes it well formed.
+    pub flaw: Option<Flaw>,
+    hints: Option<(Var, Var)>,
+}
 
 impl Types {
     /// The identity of `ty`.
-    pub fn intern(&mut self, _ty: Type) -> TypeId {
-        TypeId(0)
+    pub fn intern(&mut self, ty: Type) -> TypeId {
+        let (id, is_new) = match self.table.entry(ty) {
+            Entry::Occupied(entry) => (TypeId(entry.index() as u32), false),
+            Entry::Vacant(entry) => {
+                (TypeId(entry.insert_entry(Facts::default()).index() as u32), true)
+            }
+        };
+        if is_new {
+            self.table[id.0 as usize] = self.compute_facts(id);
+        }
+        id
     }
 
-    /// The abstraction that binds `this` and `parameter`, which are free in `result`.
-    pub fn abstraction(
-        &mut self,
-        _sort: Sort,
-        _this: Var,
-        _parameter: Var,
-        _domain: QType,
-        _result: QType,
-    ) -> TypeId {
-        TypeId(0)
+    /// Whether `var` is free in `ty`.
+    pub fn mentions(&self, ty: TypeId, var: Var) -> bool {
+        self.sets.contains(self.facts(ty).free, var)
+    }
+
+    /// The self-reference and the parameter that the abstraction `ty` was first closed over.
+    /// They suggest names to a printer, and are no part of the type's identity.
+    pub fn hints(&self, ty: TypeId) -> Option<(Var, Var)> {
+        self.facts(ty).hints
+    }
+
+    pub(crate) fn suggest(&mut self, ty: TypeId, hints: Option<(Var, Var)>) {
+        let facts = &mut self.table[ty.0 as usize];
+        facts.hints = facts.hints.or(hints);
+    }
+
+    pub(crate) fn facts(&self, ty: TypeId) -> &Facts {
+        &self.table[ty.0 as usize]
+    }
+
+    fn compute_facts(&mut self, ty: TypeId) -> Facts {
+        let mut facts = Facts::default();
+        match self[ty].clone() {
+            Type::Base(_) | Type::Top => {}
+            Type::Var(Name::Free(var)) => {
+                facts.free = self.sets.single(var);
+                facts.free_as_types = facts.free;
+            }
+            Type::Var(Name::Bound(index)) => {
+                facts.binders_needed = index.saturating_add(1);
+                facts.loose_as_types.push(index);
+            }
+            Type::Ref(referent) => {
+                facts.flaw = referent.qualifier.is_fresh().then_some(Flaw::FreshReferent);
+                self.add_part(&mut facts, &referent, 0);
+            }
+            Type::Abs(Abstraction { sort, domain, result }) => {
+                let as_types = &self.facts(result.ty).loose_as_types;
+                let misused = as_types.contains(&1) || sort == Sort::Term && as_types.contains(&0);
+                facts.flaw = misused.then_some(Flaw::ValueAsType);
+                self.add_part(&mut facts, &domain, 0);
+                self.add_part(&mut facts, &result, 2);
+            }
+        }
+        facts
+    }
+
+    /// Adds to the facts of a type those of a part, which is under `binders` of its binders.
+    fn add_part(&mut self, whole: &mut Facts, part: &QType, binders: u32) {
+        let facts = &self.table[part.ty.0 as usize];
+        let in_qualifier = self.sets.of(part.qualifier.variables());
+        let free = self.sets.union(facts.free, in_qualifier);
+        whole.free = self.sets.union(whole.free, free);
+        whole.free_as_types = self.sets.union(whole.free_as_types, facts.free_as_types);
+
+        let needed = facts.binders_needed.max(part.qualifier.binders_needed());
+        whole.binders_needed = whole.binders_needed.max(needed.saturating_sub(binders));
+        let loose = facts.loose_as_types.iter().filter_map(|index| index.checked_sub(binders));
+        whole.loose_as_types.extend(loose);
+        whole.loose_as_types.sort_unstable();
+        whole.loose_as_types.dedup();
+        whole.flaw = whole.flaw.or(facts.flaw);
+    }
+}
+
+impl std::ops::Index<TypeId> for Types {
+    type Output = Type;
+
+    fn index(&self, id: TypeId) -> &Type {
+        self.table.get_index(id.0 as usize).expect("the type is from this table").0
     }
 }

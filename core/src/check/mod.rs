@@ -1,0 +1,132 @@
+//! The declarative checker. It infers nothing, and accepts only what the proved rules derive.
+//!
+//! | module | judgement |
+//! | --- | --- |
+//! | `typing` | Γ^φ ⊢ t : Q, one function a rule |
+//! | `block` | the same for `val` and `scoped` |
+//! | `subtyping` | Γ ⊢ S <: T |
+//! | `subqualifying` | Γ ⊢ p <: q |
+//! | `context` | Γ, φ and transitive closures |
+
+mod block;
+mod context;
+mod refusal;
+mod subqualifying;
+mod subtyping;
+mod typing;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use self::context::{Context, Kind};
+pub use self::refusal::{Demand, Fault, Flaw, Refusal, Rule, Shape};
+use self::subqualifying::Subqualifying;
+pub use self::subtyping::SUBTYPING_FUEL;
+use crate::{Base, Program, QType, Qualifier, Term, TermId, Type, TypeId, Types, Var};
+
+/// Verifies `program`. Its table of types grows, and nothing else in it changes.
+///
+/// # Errors
+///
+/// The first premise that fails, in order of evaluation.
+pub fn check(program: &mut Program) -> Result<Checked, Refusal> {
+    check_and_record(program, None)
+}
+
+/// [`check`], which also enters each term's type in `record`.
+pub(crate) fn check_and_record(
+    program: &mut Program,
+    record: Option<&mut FxHashMap<TermId, QType>>,
+) -> Result<Checked, Refusal> {
+    let mut checker = Checker {
+        context: Context::new(program.variable_count()),
+        terms: &program.terms,
+        bases: [Base::Unit, Base::Bool, Base::Int].map(|b| program.types.intern(Type::Base(b))),
+        types: &mut program.types,
+        subqualifying: Subqualifying::default(),
+        subtypes: FxHashSet::default(),
+        fuel: 0,
+        record,
+    };
+    let result = checker.top_level(&program.body)?;
+    let closure_visits = checker.context.visits() + checker.subqualifying.visits;
+    Ok(Checked { result, closure_visits, context: checker.context })
+}
+
+/// What the checker found out about a program that it accepts.
+#[derive(Debug)]
+pub struct Checked {
+    result: QType,
+    closure_visits: u64,
+    context: Context,
+}
+
+impl Checked {
+    /// The type of the program's last value, which may mention the top-level variables.
+    pub fn result(&self) -> &QType {
+        &self.result
+    }
+
+    /// The type that `var` is bound at, or its bound if it is a quantifier's variable.
+    pub fn binding(&self, var: Var) -> Option<&QType> {
+        self.context.get(var).map(|binding| &binding.ty)
+    }
+
+    /// How many steps went into closures, overlaps and unfolding. It is the same on every run.
+    pub fn closure_visits(&self) -> u64 {
+        self.closure_visits
+    }
+}
+
+struct Checker<'a, 'r> {
+    terms: &'a [Term],
+    types: &'a mut Types,
+    /// By [`Base`].
+    bases: [TypeId; 3],
+    context: Context,
+    subqualifying: Subqualifying,
+    /// The pairs known to be in the subtype relation. They stay so, as no variable is rebound.
+    subtypes: FxHashSet<(TypeId, TypeId)>,
+    fuel: u32,
+    record: Option<&'r mut FxHashMap<TermId, QType>>,
+}
+
+impl Checker<'_, '_> {
+    /// `base^{}`.
+    fn untracked(&self, base: Base) -> QType {
+        QType { ty: self.bases[base as usize], qualifier: Qualifier::empty() }
+    }
+
+    /// Every written type passes through here, so the rules meet only well-formed ones.
+    fn well_formed(&self, ty: &QType) -> Result<(), Fault> {
+        let facts = self.types.facts(ty.ty);
+        if let Some(flaw) = facts.flaw {
+            return Err(Fault::IllFormed(flaw));
+        }
+        require(facts.binders_needed == 0, Fault::IllFormed(Flaw::LooseIndex))?;
+        self.types.sets.try_for_each(facts.free, &mut |var| self.context.in_scope(var))?;
+        self.types.sets.try_for_each(facts.free_as_types, &mut |var| {
+            require(self.context[var].kind == Kind::Quantified, Fault::NotAType(var))
+        })?;
+        self.well_formed_qualifier(&ty.qualifier)
+    }
+
+    fn well_formed_qualifier(&self, qualifier: &Qualifier) -> Result<(), Fault> {
+        require(qualifier.binders_needed() == 0, Fault::IllFormed(Flaw::LooseIndex))?;
+        qualifier.variables().try_for_each(|var| self.context.in_scope(var))
+    }
+}
+
+fn require(premise: bool, otherwise: Fault) -> Result<(), Fault> {
+    if premise { Ok(()) } else { Err(otherwise) }
+}
+
+/// Makes a failed premise the refusal of a term.
+trait Blame<T> {
+    fn blame(self, rule: Rule, term: TermId) -> Result<T, Refusal>;
+}
+
+impl<T> Blame<T> for Result<T, Fault> {
+    fn blame(self, rule: Rule, term: TermId) -> Result<T, Refusal> {
+        self.map_err(|fault| Refusal { term, rule, fault })
+    }
+}

@@ -1,0 +1,91 @@
+//! Γ ⊢ p <: q.
+//!
+//! Close `q` under q-self. Then each atom of `p` must be in it (q-sub), or be a variable without
+//! `♦` in its qualifier, whose atoms pass the same test (q-var).
+
+use indexmap::IndexMap;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+
+use super::context::{Context, Kind};
+use crate::{Atom, Name, Qualifier, Var};
+
+#[derive(Default)]
+pub(super) struct Subqualifying {
+    /// Each right side that has needed more than q-sub.
+    targets: IndexMap<Qualifier, Target, FxBuildHasher>,
+    /// Whether a variable is below a target. This cuts short the next walk down the same chain.
+    decided: FxHashMap<(Var, usize), bool>,
+    pub visits: u64,
+}
+
+struct Target {
+    /// The right side, closed under q-self.
+    closed: Qualifier,
+    /// The binding order of its oldest variable. Unfolding an older one cannot lead into it.
+    oldest: u32,
+}
+
+impl Subqualifying {
+    /// An atom of `p` that shows that `p <: q` fails, or `None` if it holds.
+    pub fn excess(&mut self, context: &Context, p: &Qualifier, q: &Qualifier) -> Option<Atom> {
+        if p == q {
+            return None;
+        }
+        p.atoms().iter().copied().find(|&atom| match atom {
+            _ if q.contains(atom) => false,
+            Atom::Name(Name::Free(var)) => !context[var].is_pure && !self.is_below(context, var, q),
+            _ => true,
+        })
+    }
+
+    /// `{var} <: q`, for a variable that is not pure.
+    fn is_below(&mut self, context: &Context, var: Var, q: &Qualifier) -> bool {
+        if q.variables().next().is_none() {
+            return false;
+        }
+        let entry = self.targets.entry(q.clone());
+        let target = entry.index();
+        entry.or_insert_with(|| q_self(context, q));
+        let verdict = self.q_var(context, var, target);
+        self.decided.insert((var, target), verdict);
+        verdict
+    }
+
+    fn q_var(&mut self, context: &Context, var: Var, target: usize) -> bool {
+        let Target { closed, oldest } = &self.targets[target];
+        let mut seen = FxHashSet::default();
+        let mut pending = vec![var];
+        while let Some(var) = pending.pop() {
+            self.visits += 1;
+            let binding = &context[var];
+            if binding.is_pure || closed.contains(var) {
+                continue;
+            }
+            if binding.ty.qualifier.is_fresh() || binding.order < *oldest {
+                return false;
+            }
+            match self.decided.get(&(var, target)) {
+                Some(true) => {}
+                Some(false) => return false,
+                None => {
+                    pending.extend(binding.ty.qualifier.variables().filter(|&v| seen.insert(v)))
+                }
+            }
+        }
+        true
+    }
+}
+
+/// A self-reference without `♦` in its qualifier stands for that qualifier too.
+fn q_self(context: &Context, q: &Qualifier) -> Target {
+    let mut members: FxHashSet<Var> = q.variables().collect();
+    let mut pending: Vec<Var> = q.variables().collect();
+    while let Some(var) = pending.pop() {
+        let binding = &context[var];
+        if binding.kind == Kind::SelfReference && !binding.ty.qualifier.is_fresh() {
+            pending.extend(binding.ty.qualifier.variables().filter(|&var| members.insert(var)));
+        }
+    }
+    let oldest = members.iter().map(|&var| context[var].order).min().unwrap_or(u32::MAX);
+    Target { closed: members.into_iter().map(Atom::from).collect(), oldest }
+}
