@@ -1,0 +1,241 @@
+//! Failures, and the chains of constraints behind facts.
+
+use std::collections::VecDeque;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::constraint::Constraint;
+use crate::ids::{Atom, Choice, EdgeId, FactId, Origin, Var};
+use crate::solve::{EdgeKind, Solver};
+use crate::variable::{Cause, Delivery};
+
+/// An atom that a constraint could not accommodate.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Failure {
+    /// What went wrong.
+    pub kind: FailureKind,
+    /// The atom.
+    pub atom: Atom,
+    /// The origin of the constraint.
+    pub origin: Origin,
+    /// The variable that the atom was bound for, before any substitution.
+    pub target: Var,
+    pub(crate) delivery: Delivery,
+}
+
+/// The kind of a [`Failure`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum FailureKind {
+    /// The target is written without the atom, or can neither name nor avoid it.
+    Uncovered,
+    /// The same, for an atom that a call's argument and function both reach.
+    Overlap,
+    /// A scoped binder is reachable from outside its scope.
+    Outlives,
+    /// A fresh argument would be substituted inside a type.
+    FreshInType,
+    /// A function would be substituted for its self-reference inside a type.
+    SelfInType,
+    /// An excluded atom is there.
+    Excluded,
+}
+
+/// One move of one atom.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Step {
+    /// The atom that moves.
+    pub atom: Atom,
+    /// The origin of the constraint that moves it, or of the variable in which it is given.
+    pub origin: Origin,
+    /// Its part in the story.
+    pub thread: Thread,
+}
+
+/// The part that a [`Step`] plays in an explanation.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Thread {
+    /// It moves the atom in question, or what that atom stands in for.
+    Main,
+    /// It moves a binder that carries the atom along.
+    Carrier,
+    /// It leads from the function of an overlapping call to the atom.
+    Function,
+}
+
+/// What is left to tell of a story, which is told backward.
+enum Task {
+    Fact(FactId, Thread),
+    Delivery(Delivery, Thread),
+}
+
+impl Solver {
+    pub(crate) fn origin(&self, edge: EdgeId) -> Origin {
+        self.system.constraints[self.edges[edge].constraint].origin
+    }
+
+    /// Turns each stuck delivery that a choice could help into a flip.
+    pub(crate) fn retract(&mut self) {
+        let mut searched = FxHashMap::default();
+        for (delivery, kind) in std::mem::take(&mut self.stuck) {
+            let repair = match self.constraint(delivery.edge) {
+                Constraint::Sub { repair, .. } | Constraint::Narrow { repair, .. } => repair,
+                _ => None,
+            };
+            let mut preference = || self.retractable_behind(delivery, &mut searched);
+            let choice = match kind {
+                FailureKind::Uncovered if self.atom(delivery) == Atom::FRESH => {
+                    preference().or(repair)
+                }
+                FailureKind::Uncovered | FailureKind::Outlives => repair.or_else(preference),
+                _ => None,
+            };
+            match choice {
+                Some(choice) => _ = self.flips.insert(choice),
+                None => self.stuck.push((delivery, kind)),
+            }
+        }
+    }
+
+    /// The nearest preference without which the atom would not be here, or would not be fresh.
+    fn retractable_behind(
+        &self,
+        last: Delivery,
+        searched: &mut FxHashMap<FactId, Option<Choice>>,
+    ) -> Option<Choice> {
+        let mut path = Vec::new();
+        let mut next = Some(last.fact);
+        let mut found = None;
+        while let Some(id) = next {
+            if let Some(&known) = searched.get(&id) {
+                found = known;
+                break;
+            }
+            searched.insert(id, None);
+            path.push(id);
+            let fact = self.system.facts[id];
+            found = self.retractable.get(&id).copied();
+            next = match fact.cause {
+                Cause::Delivery(delivery) => {
+                    found = found.or_else(|| self.retractable_replaced(delivery.edge));
+                    Some(delivery.fact)
+                }
+                _ => self.system.own(fact.atom).set.fact(Atom::FRESH),
+            };
+            if found.is_some() {
+                break;
+            }
+        }
+        searched.extend(path.into_iter().map(|fact| (fact, found)));
+        found.or_else(|| {
+            let fresh = self.system.own(self.atom(last)).set.fact(Atom::FRESH)?;
+            self.retractable_behind(Delivery { fact: fresh, ..last }, searched)
+        })
+    }
+
+    /// The preference behind the binder that `edge` replaces, through any renaming.
+    fn retractable_replaced(&self, edge: EdgeId) -> Option<Choice> {
+        let EdgeKind::Replace(mut binder, ..) = self.edges[edge].kind else { return None };
+        loop {
+            match (self.retractable.get(&binder.fact), self.system.facts[binder.fact].cause) {
+                (Some(&choice), _) => return Some(choice),
+                (None, Cause::Delivery(earlier))
+                    if matches!(self.constraint(earlier.edge), Constraint::Substitute { .. }) =>
+                {
+                    binder = earlier;
+                }
+                _ => return None,
+            }
+        }
+    }
+
+    pub(crate) fn story_of_delivery(&self, delivery: Delivery) -> Vec<Step> {
+        self.story(Task::Delivery(delivery, Thread::Main))
+    }
+
+    pub(crate) fn story_of_fact(&self, fact: FactId) -> Vec<Step> {
+        self.story(Task::Fact(fact, Thread::Main))
+    }
+
+    fn story(&self, last: Task) -> Vec<Step> {
+        let mut steps = Vec::new();
+        let mut told = FxHashSet::default();
+        let mut tasks = vec![last];
+        while let Some(task) = tasks.pop() {
+            match task {
+                Task::Delivery(delivery, thread) => {
+                    steps.push(Step {
+                        atom: self.atom(delivery),
+                        origin: self.origin(delivery.edge),
+                        thread,
+                    });
+                    tasks.push(Task::Fact(delivery.fact, thread));
+                    if let EdgeKind::Unfold(carrier) | EdgeKind::Replace(carrier, ..) =
+                        self.edges[delivery.edge].kind
+                    {
+                        let thread = if thread == Thread::Main { Thread::Carrier } else { thread };
+                        tasks.push(Task::Delivery(carrier, thread));
+                    }
+                }
+                Task::Fact(id, thread) if told.insert(id) => {
+                    let fact = self.system.facts[id];
+                    match fact.cause {
+                        Cause::Given => {
+                            steps.push(Step {
+                                atom: fact.atom,
+                                origin: self.system.vars[fact.var].origin,
+                                thread,
+                            });
+                        }
+                        // Why a carrier was first needed is some other atom's story.
+                        Cause::Delivery(delivery)
+                            if thread == Thread::Carrier && self.stands_in(id, delivery) => {}
+                        Cause::Delivery(delivery) => tasks.push(Task::Delivery(delivery, thread)),
+                        Cause::Overlap(edge) => {
+                            steps.push(Step { atom: fact.atom, origin: self.origin(edge), thread });
+                            let Constraint::Admit(call) = self.constraint(edge) else { continue };
+                            for (side, thread) in
+                                [(call.function, Thread::Function), (call.argument, thread)]
+                            {
+                                let path = self.path(side, fact.atom);
+                                tasks.extend(path.into_iter().map(|fact| Task::Fact(fact, thread)));
+                            }
+                        }
+                    }
+                }
+                Task::Fact(..) => {}
+            }
+        }
+        steps.reverse();
+        steps
+    }
+
+    fn stands_in(&self, fact: FactId, delivery: Delivery) -> bool {
+        self.system.facts[fact].atom != self.atom(delivery)
+            && !matches!(self.constraint(delivery.edge), Constraint::Substitute { .. })
+    }
+
+    /// The facts on a shortest path from `sought` back to `var`, through binders' qualifiers.
+    pub(crate) fn path(&self, var: Var, sought: Atom) -> Vec<FactId> {
+        let mut arrival: FxHashMap<Atom, (FactId, Option<Atom>)> = FxHashMap::default();
+        let mut frontier = VecDeque::from([(var, None)]);
+        while let Some((var, from)) = frontier.pop_front()
+            && !arrival.contains_key(&sought)
+        {
+            for member in
+                self.system.vars[var].set.members().iter().filter(|member| member.atom >= sought)
+            {
+                arrival.entry(member.atom).or_insert_with(|| {
+                    frontier
+                        .push_back((self.system.binders[member.atom].qualifier, Some(member.atom)));
+                    (member.fact, from)
+                });
+            }
+        }
+        let path = std::iter::successors(arrival.get(&sought), |(_, from)| arrival.get(&(*from)?));
+        path.map(|&(fact, _)| fact).collect()
+    }
+}

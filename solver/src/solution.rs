@@ -1,0 +1,241 @@
+//! Reading a solved system.
+
+use std::collections::BinaryHeap;
+
+use fixedbitset::FixedBitSet;
+use rustc_hash::FxHashSet;
+
+use crate::blame::{Failure, Step};
+use crate::constraint::{Constraint, Replacement};
+use crate::ids::{Atom, Choice, Origin, Scope, Subst, Var};
+use crate::solve::Solver;
+use crate::variable::{BinderKind, Kind, Role, Variable};
+
+/// The size of a system, and the work that solving it took.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Counts {
+    /// Qualifier variables.
+    pub variables: u64,
+    /// Variables that are left once equal ones are merged.
+    pub classes: u64,
+    /// Constraints.
+    pub constraints: u64,
+    /// Times that an atom crossed a constraint.
+    pub steps: u64,
+    /// Steps taken in walking closures.
+    pub closure_visits: u64,
+    /// Passes over all calls.
+    pub sweeps: u64,
+}
+
+/// The least solution of a [`System`](crate::System).
+///
+/// It satisfies every constraint if there is neither a [flip](Self::flips) nor a
+/// [failure](Self::failures). Otherwise it holds what could be placed.
+#[derive(Debug)]
+pub struct Solution {
+    solver: Solver,
+    failures: Vec<Failure>,
+    /// The binders that have `♦` somewhere in their closure.
+    tracked: FixedBitSet,
+}
+
+impl Solution {
+    pub(crate) fn new(solver: Solver) -> Self {
+        let system = &solver.system;
+        let mut tracked = FixedBitSet::with_capacity(system.binders.len());
+        tracked.insert(Atom::FRESH.index());
+        for binder in (1..system.binders.len() as u32).map(Atom) {
+            let reaches = system.own(binder).set.atoms().any(|atom| tracked.contains(atom.index()));
+            tracked.set(binder.index(), reaches);
+        }
+        let failures = solver.stuck.iter().map(|&(delivery, kind)| Failure {
+            kind,
+            atom: solver.atom(delivery),
+            origin: solver.origin(delivery.edge),
+            target: system.base(solver.constraint(delivery.edge).target()),
+            delivery,
+        });
+        let mut failures: Vec<_> = failures.collect();
+        failures
+            .sort_by_key(|failure| (solver.edges[failure.delivery.edge].constraint, failure.atom));
+        Self { solver, failures, tracked }
+    }
+
+    /// The choices to make before the system is stated again, in ascending order.
+    pub fn flips(&self) -> impl ExactSizeIterator<Item = Choice> + '_ {
+        self.solver.flips.iter().copied()
+    }
+
+    /// What no choice can mend, in the order of the constraints.
+    pub fn failures(&self) -> &[Failure] {
+        &self.failures
+    }
+
+    /// The size of the system, and the work done.
+    pub fn counts(&self) -> Counts {
+        let variables = self.solver.system.vars.len() as u64;
+        Counts {
+            variables,
+            classes: variables - self.solver.classes.merged() as u64,
+            constraints: self.solver.system.constraints.len() as u64,
+            ..self.solver.counts
+        }
+    }
+
+    /// The atoms of `var`, in order of arrival.
+    pub fn atoms(&self, var: Var) -> impl ExactSizeIterator<Item = Atom> + '_ {
+        self.variable(var).set.atoms()
+    }
+
+    /// Whether `atom ∈ var`.
+    pub fn contains(&self, var: Var, atom: Atom) -> bool {
+        self.variable(var).set.contains(atom)
+    }
+
+    /// The atoms of `var` that the others do not cover by unfolding, in ascending order.
+    pub fn reduced(&self, var: Var) -> Vec<Atom> {
+        let mut atoms: Vec<Atom> = self.atoms(var).filter(|&atom| !self.is_pure(atom)).collect();
+        atoms.sort_unstable();
+        if let Some(&oldest) = atoms.iter().find(|&&atom| atom != Atom::FRESH) {
+            let mut covered = FxHashSet::default();
+            atoms.retain(|&atom| {
+                atom <= oldest || !self.unfolds_into(atom, var, oldest, &mut covered)
+            });
+        }
+        atoms
+    }
+
+    /// Whether unfolding `binder` ends in `var`, whose oldest tracked binder is `oldest`.
+    fn unfolds_into(
+        &self,
+        binder: Atom,
+        var: Var,
+        oldest: Atom,
+        covered: &mut FxHashSet<Atom>,
+    ) -> bool {
+        let mut seen = Vec::new();
+        let mut pending = vec![binder];
+        while let Some(binder) = pending.pop() {
+            for atom in self.atoms(self.qualifier(binder)).filter(|&atom| !self.is_pure(atom)) {
+                if atom < oldest {
+                    for atom in &seen {
+                        covered.remove(atom);
+                    }
+                    return false;
+                }
+                if !self.contains(var, atom) && covered.insert(atom) {
+                    seen.push(atom);
+                    pending.push(atom);
+                }
+            }
+        }
+        true
+    }
+
+    /// The binders in the transitive closure of `var` that reach something, the youngest first.
+    pub fn closure(&self, var: Var) -> Vec<Atom> {
+        let mut closure = Vec::new();
+        let mut pending: BinaryHeap<Atom> = self.atoms(var).collect();
+        while let Some(atom) = pending.pop() {
+            if atom != Atom::FRESH && !self.is_pure(atom) && closure.last() != Some(&atom) {
+                closure.push(atom);
+                pending.extend(self.atoms(self.qualifier(atom)));
+            }
+        }
+        closure
+    }
+
+    /// The variable with the qualifier of `binder`.
+    pub fn qualifier(&self, binder: Atom) -> Var {
+        self.solver.system.binders[binder].qualifier
+    }
+
+    /// What `binder` binds.
+    pub fn kind(&self, binder: Atom) -> BinderKind {
+        self.solver.system.binders[binder].kind
+    }
+
+    /// Whether the qualifier of `binder` has `♦`.
+    pub fn is_fresh(&self, binder: Atom) -> bool {
+        self.solver.system.own(binder).is_fresh
+    }
+
+    /// Whether `atom <: {}`.
+    pub fn is_pure(&self, atom: Atom) -> bool {
+        !self.tracked.contains(atom.index())
+    }
+
+    /// Whether any variable but its [singleton](crate::System::singleton) holds `binder`.
+    pub fn is_used(&self, binder: Atom) -> bool {
+        self.solver.system.binders[binder].used
+    }
+
+    /// Whether `binder` is in `scope`.
+    pub fn is_in_scope(&self, binder: Atom, scope: Scope) -> bool {
+        self.solver.scopes.has(scope, binder)
+    }
+
+    /// The role of `var`, if it is open.
+    pub fn role(&self, var: Var) -> Option<Role> {
+        self.solver.system.position(self.class(var)).map(|position| position.role)
+    }
+
+    /// The scope of `var`, if it is open or written.
+    pub fn scope(&self, var: Var) -> Option<Scope> {
+        match self.variable(var).kind {
+            Kind::Open(position) => Some(position.scope),
+            Kind::Fixed(scope) => Some(scope),
+            Kind::Derived | Kind::Substituted { .. } => None,
+        }
+    }
+
+    /// The origin of `var`, or of the member of its class that has the outer scope.
+    pub fn origin(&self, var: Var) -> Origin {
+        self.variable(var).origin
+    }
+
+    /// The variable that stands for all those equal to `var`.
+    pub fn class(&self, var: Var) -> Var {
+        self.solver.classes.find(var)
+    }
+
+    /// The constraints, in the order stated, over the variables that stand for their classes.
+    pub fn constraints(&self) -> impl Iterator<Item = (Constraint, Origin)> + '_ {
+        self.solver.system.constraints.iter().map(|stated| (stated.constraint, stated.origin))
+    }
+
+    /// The replacements of `subst`, the last one first.
+    pub fn replacements(&self, subst: Subst) -> impl Iterator<Item = (Atom, Replacement)> + '_ {
+        self.solver.system.replacements(subst).map(|entry| (entry.binder, entry.replacement))
+    }
+
+    /// The steps that led to `failure`, from where its atom was given.
+    pub fn explain(&self, failure: &Failure) -> Vec<Step> {
+        self.solver.story_of_delivery(failure.delivery)
+    }
+
+    /// The steps that put `atom` into `var`. There are none if it is not there.
+    pub fn why(&self, atom: Atom, var: Var) -> Vec<Step> {
+        self.variable(var)
+            .set
+            .fact(atom)
+            .map_or_else(Vec::new, |fact| self.solver.story_of_fact(fact))
+    }
+
+    /// Why the open domain `var` cannot have `♦`: each constraint at which its parameter had to be
+    /// unfolded, with the variable that it was bound for, and so on from there.
+    pub fn why_precise(&self, var: Var) -> Vec<(Origin, Var)> {
+        let pin = |var| self.solver.domains.binding_pin(var);
+        let mut seen = FxHashSet::default();
+        std::iter::successors(pin(var), |last| pin(last.landing))
+            .take_while(|pin| seen.insert(pin.landing))
+            .map(|pin| (self.solver.system.constraints[pin.constraint].origin, pin.landing))
+            .collect()
+    }
+
+    fn variable(&self, var: Var) -> &Variable {
+        &self.solver.system.vars[self.class(var)]
+    }
+}

@@ -1,0 +1,182 @@
+//! Questions about the graph of binders: who reaches whom, and what covers what.
+
+use fixedbitset::FixedBitSet;
+use rustc_hash::FxHashMap;
+use smallvec::{SmallVec, smallvec};
+
+use super::Solver;
+use crate::ids::{Atom, Var};
+use crate::system::System;
+use crate::variable::BinderKind;
+
+/// Up to this many binders are looked for one by one, with a cache; more, in one walk.
+const SOUGHT_SINGLY: usize = 4;
+
+#[derive(Debug)]
+pub(super) struct Reachability {
+    /// Whether the first binder's qualifier reaches the second.
+    known: FxHashMap<(Atom, Atom), bool>,
+    walks: [Walk; 2],
+}
+
+/// A depth-first walk of a closure that can stop after any step.
+#[derive(Debug, Default)]
+struct Walk {
+    seen: FixedBitSet,
+    found: Vec<Atom>,
+    stack: Vec<(Var, usize)>,
+}
+
+impl Reachability {
+    pub(super) fn new(system: &mut System) -> Self {
+        for binder in 0..system.binders.len() {
+            let own = &mut system.vars[system.binders[binder].qualifier];
+            if !std::mem::replace(&mut own.is_owned, true) {
+                own.set.atoms().for_each(|atom| system.binders[atom].reached = true);
+            }
+        }
+        let walk =
+            || Walk { seen: FixedBitSet::with_capacity(system.binders.len()), ..Walk::default() };
+        Self { known: FxHashMap::default(), walks: [walk(), walk()] }
+    }
+
+    pub(super) fn forget(&mut self) {
+        self.known = FxHashMap::default();
+    }
+}
+
+impl Walk {
+    fn restart(&mut self) {
+        self.found.drain(..).for_each(|atom| self.seen.remove(atom.index()));
+        self.stack.clear();
+    }
+
+    /// Takes one step, into no binder older than `oldest`. Tells whether there was one to take.
+    fn step(&mut self, system: &System, oldest: Atom) -> bool {
+        let Some((var, cursor)) = self.stack.last_mut() else { return false };
+        let member = system.vars[*var].set.members().get(*cursor);
+        *cursor += 1;
+        match member {
+            None => _ = self.stack.pop(),
+            Some(member) if member.atom < oldest || self.seen.put(member.atom.index()) => {}
+            Some(member) => {
+                self.found.push(member.atom);
+                self.stack.push((system.binders[member.atom].qualifier, 0));
+            }
+        }
+        true
+    }
+}
+
+impl Solver {
+    /// `left* ∩ right*` without `♦`, in ascending order. Only the smaller closure is walked in full.
+    pub(super) fn overlap(&mut self, left: Var, right: Var) -> Vec<Atom> {
+        let sides = [left, right];
+        for (walk, side) in self.reachability.walks.iter_mut().zip(sides) {
+            walk.restart();
+            walk.stack.push((side, 0));
+        }
+        let mut small = 0;
+        while self.reachability.walks[small].step(&self.system, Atom(1)) {
+            self.counts.closure_visits += 1;
+            small = 1 - small;
+        }
+        let (large, other) = (1 - small, sides[1 - small]);
+        let candidates = self.reachability.walks[small].found.iter().copied();
+        let mut shared: Vec<Atom> = candidates
+            .filter(|&atom| self.system.binders[atom].reached || self.system.contains(other, atom))
+            .collect();
+        shared.sort_unstable();
+        if shared.len() <= SOUGHT_SINGLY {
+            shared.retain(|&atom| self.reaches(other, atom));
+        } else {
+            let walk = &mut self.reachability.walks[large];
+            while walk.step(&self.system, shared[0]) {
+                self.counts.closure_visits += 1;
+            }
+            shared.retain(|atom| walk.seen.contains(atom.index()));
+        }
+        shared
+    }
+
+    /// Whether `sought ∈ var*`.
+    pub(super) fn reaches(&mut self, var: Var, sought: Atom) -> bool {
+        if self.system.contains(var, sought) || !self.system.binders[sought].reached {
+            return self.system.contains(var, sought);
+        }
+        let known = &mut self.reachability.known;
+        let mut path: SmallVec<[(Atom, Var, usize); 8]> = smallvec![(Atom::FRESH, var, 0)];
+        while let Some((binder, var, cursor)) = path.last_mut() {
+            self.counts.closure_visits += 1;
+            let Some(&member) = self.system.vars[*var].set.members().get(*cursor) else {
+                if *binder != Atom::FRESH {
+                    known.insert((*binder, sought), false);
+                }
+                path.pop();
+                continue;
+            };
+            *cursor += 1;
+            if member.atom < sought {
+                continue;
+            }
+            let own = self.system.binders[member.atom].qualifier;
+            let answer = known.get(&(member.atom, sought)).copied();
+            if answer == Some(true) || self.system.contains(own, sought) {
+                known.extend(path[1..].iter().map(|&(binder, ..)| ((binder, sought), true)));
+                return true;
+            }
+            if answer.is_none() {
+                self.system.vars[own].is_cached = true;
+                path.push((member.atom, own, 0));
+            }
+        }
+        false
+    }
+
+    /// Whether a self-reference in `var` has captured `binder` (q-self).
+    pub(super) fn is_covered_by_self(&self, binder: Atom, var: Var) -> bool {
+        let variable = &self.system.vars[var];
+        variable.has_self
+            && variable.set.atoms().any(|this| {
+                let capture = self.system.binders[this].qualifier;
+                self.system.binders[this].kind == BinderKind::SelfReference
+                    && this > binder
+                    && self.system.contains(capture, binder)
+            })
+    }
+
+    /// Whether `binder <: var` holds as things stand. It may miss a binder that reaches nothing.
+    pub(super) fn is_covered(&mut self, binder: Atom, var: Var) -> bool {
+        let variable = &self.system.vars[var];
+        // Unfolding only leads to older binders, so below this one there is no hope.
+        let oldest = match variable.set.members().len() {
+            0..16 if !variable.has_self => {
+                variable.set.atoms().filter(|&atom| atom != Atom::FRESH).min()
+            }
+            _ => Some(Atom::FRESH),
+        };
+        let mut walk = std::mem::take(&mut self.reachability.walks[0]);
+        walk.restart();
+        walk.seen.insert(binder.index());
+        walk.found.push(binder);
+        let mut next = 0;
+        while let Some(&atom) = walk.found.get(next) {
+            self.counts.closure_visits += 1;
+            if !(self.system.contains(var, atom)
+                || self.is_pure(atom)
+                || self.is_covered_by_self(atom, var))
+            {
+                if oldest.is_none_or(|oldest| atom < oldest) || !self.can_unfold(atom) {
+                    break;
+                }
+                let unseen =
+                    self.system.own(atom).set.atoms().filter(|atom| !walk.seen.put(atom.index()));
+                walk.found.extend(unseen);
+            }
+            next += 1;
+        }
+        let covered = next == walk.found.len();
+        self.reachability.walks[0] = walk;
+        covered
+    }
+}

@@ -1,0 +1,234 @@
+//! Making an atom a subqualifier of a variable. This is where avoidance happens.
+
+use super::route::Route;
+use super::{EdgeKind, Solver, Unfolder};
+use crate::blame::FailureKind;
+use crate::constraint::Constraint;
+use crate::ids::{Atom, Choice, Var};
+use crate::system::Avoidance;
+use crate::variable::{BinderKind, Cause, Delivery, Role};
+
+/// Why an atom is demanded of a variable.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Demand {
+    Plain,
+    /// An argument meets a domain. The choice would name the argument.
+    Argument(Option<Choice>),
+    /// A domain meets a domain. The choice would turn the comparison into a call.
+    Narrow(Choice),
+    /// A call's overlap meets a domain that has `♦`.
+    Overlap,
+}
+
+impl Demand {
+    /// Whether giving the target `♦` would meet the demand.
+    pub(super) fn yields_to_fresh(self) -> bool {
+        matches!(self, Demand::Argument(_) | Demand::Narrow(_))
+    }
+}
+
+impl Solver {
+    /// Sees to it that the delivered atom is a subqualifier of `target`.
+    pub(super) fn subqualify(&mut self, delivery: Delivery, target: Var, demand: Demand) {
+        let atom = self.atom(delivery);
+        if let EdgeKind::Unfold(binder) = self.edges[delivery.edge].kind
+            && self.system.own(self.atom(binder)).is_fresh
+        {
+            // The binder has turned out to be fresh, so it needs a place of its own after all.
+            if atom == Atom::FRESH {
+                self.deliver(binder);
+            }
+            return;
+        }
+        if self.system.contains(target, atom) {
+            return;
+        }
+        if atom != Atom::FRESH && self.is_pure(atom) {
+            return self.spawn(
+                delivery.edge,
+                EdgeKind::Parked(delivery),
+                self.system.binders[atom].qualifier,
+            );
+        }
+        if demand.yields_to_fresh() {
+            self.decide(target);
+        }
+        match demand {
+            Demand::Argument(_) if self.is_growing(target) => {}
+            _ if atom == Atom::FRESH => self.demand_fresh(delivery, target, demand),
+            // The domain would grow by what the function does not reach, and the function with it.
+            Demand::Narrow(coercion)
+                if self.is_growing(target) && !self.is_covered(atom, target) =>
+            {
+                self.flip(coercion);
+            }
+            _ => self.demand_binder(delivery, target, demand),
+        }
+    }
+
+    fn demand_fresh(&mut self, delivery: Delivery, target: Var, demand: Demand) {
+        let route = Route::to(&self.system, target);
+        if let Demand::Argument(Some(naming)) = demand
+            && self.quantifier_for(&route, Atom::FRESH).is_some_and(|way| way.level == 0)
+        {
+            self.flip(naming);
+        } else if self.may_be_fresh(route.base) {
+            self.add(Atom::FRESH, route.base, Cause::Delivery(delivery));
+        } else if !self.is_growing(target) {
+            self.stuck.push((delivery, FailureKind::Uncovered));
+        }
+    }
+
+    /// The order of the alternatives here is the order of preference among solutions.
+    fn demand_binder(&mut self, delivery: Delivery, target: Var, demand: Demand) {
+        let atom = self.atom(delivery);
+        let route = Route::to(&self.system, target);
+        let position = self.system.position(route.base);
+        let role = position.map(|position| position.role);
+        let name = route.inward(&self.system, atom).filter(|&name| self.can_hold(route.base, name));
+        let is_partial = matches!(role, Some(Role::Partial(_)));
+        if route.base == target && name.is_some() && !is_partial {
+            self.add(atom, target, Cause::Delivery(delivery));
+            return;
+        }
+        if self.is_covered_by_self(atom, target) {
+            return;
+        }
+        if !(route.base == target && position.is_some()) && self.is_covered(atom, target) {
+            return self.unfold(delivery, target, demand);
+        }
+        let is_own = position.zip(name).is_some_and(|(position, name)| name > position.anchor.0);
+        let placed = (is_partial && !is_own && self.absorb(delivery, &route))
+            || (demand == Demand::Overlap && self.through_reaching_argument(delivery, &route))
+            || (demand != Demand::Overlap && self.through_quantifier(delivery, &route, demand))
+            || self.needs_instance(delivery, &route)
+            || (role == Some(Role::Referent) && self.through_present_argument(delivery, &route))
+            || name.is_some_and(|name| self.name(delivery, name, &route))
+            || self.through_reaching_argument(delivery, &route)
+            || self.unfold_of_necessity(delivery, &route, demand)
+            || self.absorb(delivery, &route)
+            || (demand == Demand::Overlap
+                && position.is_none()
+                && self.through_quantifier(delivery, &route, demand))
+            || (demand != Demand::Overlap && self.through_present_argument(delivery, &route))
+            || self.make_growing(delivery, &route, demand);
+        if !placed {
+            let kind = if demand == Demand::Overlap {
+                FailureKind::Overlap
+            } else {
+                FailureKind::Uncovered
+            };
+            self.stuck.push((delivery, kind));
+        }
+    }
+
+    /// Two universal types are being compared, and the atom should go into an instance of the
+    /// target's quantifier. Only a coercion has one.
+    fn needs_instance(&mut self, delivery: Delivery, route: &Route) -> bool {
+        let Constraint::Sub { repair: Some(coercion), .. } = self.constraint(delivery.edge) else {
+            return false;
+        };
+        let Some(quantifier) =
+            self.system.position(route.base).and_then(|position| position.quantifier)
+        else {
+            return false;
+        };
+        let renamed = route.outward(&self.system, quantifier);
+        let needs =
+            renamed.is_some_and(|renamed| renamed != quantifier && renamed != self.atom(delivery));
+        if needs {
+            self.flip(coercion);
+        }
+        needs
+    }
+
+    fn name(&mut self, delivery: Delivery, name: Atom, route: &Route) -> bool {
+        // One callback's self-reference in a generic signature would cost every caller precision.
+        if let BinderKind::Opaque(Some(coercion)) = self.system.binders[self.atom(delivery)].kind
+            && self.quantifier_for(route, Atom::FRESH).is_some()
+        {
+            self.flip(coercion);
+        }
+        self.add(name, route.base, Cause::Delivery(delivery));
+        true
+    }
+
+    pub(super) fn unfold(&mut self, binder: Delivery, target: Var, demand: Demand) {
+        let unfolder = match self.constraint(binder.edge) {
+            Constraint::Sub { repair: None, .. } if demand == Demand::Plain => {
+                Unfolder::Target(target)
+            }
+            _ => Unfolder::Constraint(self.edges[binder.edge].constraint),
+        };
+        self.unfold_for(unfolder, binder);
+    }
+
+    /// Unfolds a binder that has no `♦`. A parameter that could still have had one will not.
+    fn unfold_of_necessity(&mut self, binder: Delivery, route: &Route, demand: Demand) -> bool {
+        let atom = self.atom(binder);
+        if self.system.own(atom).is_fresh {
+            return false;
+        }
+        if self.system.binders[atom].kind == BinderKind::Parameter {
+            let domain = self.system.binders[atom].qualifier;
+            self.pin(
+                domain,
+                route.base,
+                self.edges[binder.edge].constraint,
+                demand.yields_to_fresh(),
+            );
+        }
+        self.unfold(binder, route.target, demand);
+        true
+    }
+
+    /// Covers the atom by a self-reference, whose function then captures it.
+    fn absorb(&mut self, delivery: Delivery, route: &Route) -> bool {
+        let atom = self.atom(delivery);
+        let cause = Cause::Delivery(delivery);
+        let position = self.system.position(route.base);
+        let is_partial = position.is_some_and(|position| matches!(position.role, Role::Partial(_)));
+        let candidates: Vec<Atom> = match position {
+            Some(_) if self.system.avoidance == Avoidance::UnfoldOnly && !is_partial => Vec::new(),
+            Some(position) => position.this.into_iter().collect(),
+            None if self.system.vars[route.base].has_self => {
+                self.system.vars[route.base].set.atoms().collect()
+            }
+            None => Vec::new(),
+        };
+        for this in candidates {
+            let Some(function) = route.outward(&self.system, this) else { continue };
+            let capture = self.system.binders[function].qualifier;
+            match self.system.binders[function].kind {
+                BinderKind::SelfReference if self.can_hold(capture, atom) => {
+                    _ = self.add(atom, capture, cause)
+                }
+                // Go on as if the coercion were there, to find the flips that follow from it too.
+                BinderKind::Opaque(Some(coercion)) if atom < function => self.flip(coercion),
+                _ => continue,
+            }
+            if let Some(fact) = self.add(this, route.base, cause)
+                && let Some(Role::Partial(Some(choice))) = position.map(|position| position.role)
+            {
+                self.retractable.insert(fact, choice);
+            }
+            return true;
+        }
+        false
+    }
+
+    /// Gives a domain `♦`, so that it admits the atom without naming it.
+    fn make_growing(&mut self, delivery: Delivery, route: &Route, demand: Demand) -> bool {
+        if !demand.yields_to_fresh()
+            || !self.may_be_fresh(route.base)
+            || self.system.avoidance != Avoidance::Full
+        {
+            return false;
+        }
+        self.add(Atom::FRESH, route.base, Cause::Delivery(delivery));
+        if let Demand::Narrow(coercion) = demand {
+            self.flip(coercion);
+        }
+        true
+    }
+}

@@ -1,0 +1,232 @@
+//! Deciding whether a domain has `♦`, and which quantifier stands in a position.
+//!
+//! A domain that prefers `♦` is *undecided* until a call needs to know. Its function's body is
+//! stated earlier, so by then it has usually been *pinned* if its parameter must be unfolded. Where
+//! that comes too late, the preference is retracted by a flip.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
+
+use super::Solver;
+use crate::constraint::Constraint;
+use crate::ids::{Atom, ConstraintId, Var};
+use crate::variable::{BinderKind, Cause, Kind, Role};
+
+/// How many edges are searched for a cycle between two positions of one signature.
+const CYCLE_SEARCH: usize = 64;
+
+#[derive(Debug, Default)]
+pub(crate) struct Domains {
+    pins: FxHashMap<Var, SmallVec<[Pin; 1]>>,
+    quantifiers: FxHashMap<Var, Option<Atom>>,
+    homes: FxHashMap<Atom, Var>,
+    /// The referents whose quantifier a parameter shares.
+    shared: FxHashSet<Var>,
+}
+
+/// A place where a parameter had to be unfolded.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Pin {
+    pub landing: Var,
+    pub constraint: ConstraintId,
+    /// The place could not do with a fresh parameter in any other way.
+    is_binding: bool,
+}
+
+impl Domains {
+    /// Why `domain` cannot have `♦`.
+    pub(crate) fn binding_pin(&self, domain: Var) -> Option<Pin> {
+        self.pins.get(&domain)?.iter().copied().find(|pin| pin.is_binding)
+    }
+}
+
+impl Solver {
+    pub(super) fn is_growing(&self, domain: Var) -> bool {
+        self.system.vars[self.system.base(domain)].is_fresh
+    }
+
+    fn is_undecided(&self, domain: Var) -> bool {
+        let base = self.system.base(domain);
+        matches!(
+            self.system.position(base).map(|position| position.role),
+            Some(Role::Domain(Some(_)))
+        ) && !self.system.vars[base].is_fresh
+            && !self.domains.pins.contains_key(&base)
+    }
+
+    /// Whether `binder` has no `♦`, and is not about to get one.
+    pub(super) fn can_unfold(&self, binder: Atom) -> bool {
+        let qualifier = self.system.binders[binder].qualifier;
+        !self.is_growing(qualifier)
+            && !self.system.vars[qualifier].is_fresh
+            && !self.is_undecided(qualifier)
+    }
+
+    /// Whether `binder` reaches nothing so far, and can be left out until it does.
+    pub(super) fn is_pure(&self, binder: Atom) -> bool {
+        let own = self.system.own(binder);
+        own.set.members().is_empty()
+            && (self.system.binders[binder].kind == BinderKind::Local
+                || matches!(own.kind, Kind::Fixed(_)))
+    }
+
+    pub(super) fn may_be_fresh(&self, base: Var) -> bool {
+        match self.system.position(base).map(|position| position.role) {
+            Some(Role::Value | Role::Partial(_) | Role::Argument) => true,
+            Some(Role::Domain(_)) => self.domains.binding_pin(base).is_none(),
+            Some(Role::Referent | Role::Capture | Role::Instance) | None => false,
+        }
+    }
+
+    pub(super) fn decide(&mut self, domain: Var) {
+        if self.is_undecided(domain) {
+            self.prefer_fresh(self.system.base(domain));
+        }
+    }
+
+    /// Gives `base` a `♦` that nothing demands, if it prefers one.
+    pub(super) fn prefer_fresh(&mut self, base: Var) -> bool {
+        let Some(Role::Domain(Some(choice))) =
+            self.system.position(base).map(|position| position.role)
+        else {
+            return false;
+        };
+        let may = self.may_be_fresh(base);
+        if may && let Some(fact) = self.add(Atom::FRESH, base, Cause::Given) {
+            self.retractable.insert(fact, choice);
+        }
+        may
+    }
+
+    /// Decides the domains of the functions that are never called. Tells whether that can matter.
+    pub(super) fn decide_remaining_domains(&mut self) -> bool {
+        let before = self.system.facts.len();
+        for binder in 1..self.system.binders.len() {
+            if self.system.binders[binder].kind == BinderKind::Parameter {
+                self.decide(self.system.binders[binder].qualifier);
+                self.settle();
+            }
+        }
+        self.system.facts.len() > before
+    }
+
+    pub(super) fn pin(
+        &mut self,
+        domain: Var,
+        landing: Var,
+        constraint: ConstraintId,
+        yields_to_fresh: bool,
+    ) {
+        let base = self.system.base(domain);
+        if base == landing || self.system.position(base).is_none() {
+            return;
+        }
+        let has_self =
+            self.system.position(landing).is_some_and(|position| position.this.is_some());
+        let is_binding = !has_self && !(yields_to_fresh && self.may_be_fresh(landing));
+        let pins = self.domains.pins.entry(base).or_default();
+        if !pins.iter().any(|pin| pin.landing == landing && pin.is_binding == is_binding) {
+            pins.push(Pin { landing, constraint, is_binding });
+        }
+    }
+
+    /// A function with a precise domain cannot stand for one whose domain has `♦`.
+    pub(super) fn inherit_precision(&mut self, from: Var, into: Var, constraint: ConstraintId) {
+        let into = self.system.base(into);
+        let is_precise =
+            self.system.position(into).is_none() || self.domains.pins.contains_key(&into);
+        if is_precise && !self.is_growing(into) && self.is_undecided(from) {
+            self.pin(from, into, constraint, true);
+        }
+    }
+
+    /// The quantifier that takes what callers need in the open variable `base`.
+    pub(super) fn quantifier_of(&mut self, base: Var) -> Option<Atom> {
+        if let Some(&quantifier) = self.domains.quantifiers.get(&base) {
+            return quantifier;
+        }
+        let own = self.system.position(base)?.quantifier?;
+        self.domains.quantifiers.insert(base, Some(own));
+        let pins = self.domains.pins.get(&base).cloned().unwrap_or_default();
+        let quantifier = match pins[..] {
+            [pin] if let Some(shared) = self.share_quantifier(pin.landing, base) => Some(shared),
+            // The parameter goes only where a quantifier could not follow it.
+            [_, ..] if !pins.iter().any(|pin| self.can_hold(pin.landing, own)) => None,
+            _ => self.quantifier_on_cycle(base).or(Some(own)),
+        };
+        self.domains.quantifiers.insert(base, quantifier);
+        if quantifier == Some(own) {
+            self.domains.homes.entry(own).or_insert(base);
+        }
+        quantifier
+    }
+
+    /// A parameter that only goes into one other position can be described by that one's quantifier.
+    fn share_quantifier(&mut self, landing: Var, domain: Var) -> Option<Atom> {
+        let quantifier = match self.system.position(landing) {
+            Some(position)
+                if position.role == Role::Referent && !self.domains.shared.contains(&landing) =>
+            {
+                self.quantifier_of(landing)?
+            }
+            Some(_) => return None,
+            None => {
+                let own = self.system.position(domain)?.quantifier?;
+                let siblings = self.system.vars[landing]
+                    .set
+                    .atoms()
+                    .filter(|&atom| self.is_sibling(atom, own));
+                siblings.max_by_key(|&atom| self.system.binders[atom].smallest_input)?
+            }
+        };
+        let own = self.system.position(domain)?.quantifier?;
+        (self.is_sibling(quantifier, own) && self.domains.shared.insert(landing))
+            .then_some(quantifier)
+    }
+
+    /// Whether `binder` is in the same unbroken run of parameters and self-references as `quantifier`.
+    fn is_sibling(&self, binder: Atom, quantifier: Atom) -> bool {
+        let (older, younger) = (binder.min(quantifier), binder.max(quantifier));
+        let is_layer = |atom: Atom| {
+            matches!(
+                self.system.binders[atom].kind,
+                BinderKind::Parameter | BinderKind::SelfReference
+            )
+        };
+        let ancestors = std::iter::successors(Some(younger), |&atom| {
+            self.system.binders[atom].parent.innermost()
+        });
+        self.system.binders[binder].kind == BinderKind::Parameter
+            && ancestors
+                .take_while(|&atom| atom >= older && is_layer(atom))
+                .any(|atom| atom == older)
+    }
+
+    /// A quantifier that has flowed into `base` from a position that `base` flows back to.
+    fn quantifier_on_cycle(&self, base: Var) -> Option<Atom> {
+        let set = &self.system.vars[base].set;
+        if !set.atoms().any(|atom| self.domains.homes.contains_key(&atom)) {
+            return None;
+        }
+        let mut reached = vec![base];
+        let mut budget = CYCLE_SEARCH;
+        let mut next = 0;
+        while let Some(&var) = reached.get(next) {
+            next += 1;
+            let readers = std::iter::successors(self.system.vars[var].readers, |&edge| {
+                self.edges[edge].next_reader
+            });
+            for edge in readers.take(budget) {
+                budget -= 1;
+                if let Constraint::Sub { into, .. } | Constraint::Subset { into, .. } =
+                    self.constraint(edge)
+                    && !reached.contains(&into)
+                {
+                    reached.push(into);
+                }
+            }
+        }
+        set.atoms()
+            .find(|atom| self.domains.homes.get(atom).is_some_and(|home| reached.contains(home)))
+    }
+}

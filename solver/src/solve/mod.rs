@@ -1,0 +1,271 @@
+//! The worklist.
+//!
+//! Each constraint is an *edge* that reads one variable, with a cursor at the first atom that it has
+//! not seen. Unfolding a binder adds an edge that reads the binder's qualifier on behalf of the
+//! same constraint.
+
+mod classes;
+mod closure;
+mod demand;
+mod domain;
+mod propagate;
+mod route;
+mod scopes;
+
+use std::cmp::Reverse;
+use std::collections::{BTreeSet, BinaryHeap};
+
+use fixedbitset::FixedBitSet;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use self::classes::Classes;
+use self::closure::Reachability;
+use self::domain::Domains;
+pub(crate) use self::scopes::Scopes;
+use crate::blame::FailureKind;
+use crate::constraint::{Constraint, Depth};
+use crate::ids::{Atom, Choice, ConstraintId, EdgeId, FactId, Var};
+use crate::solution::Counts;
+use crate::system::System;
+use crate::variable::{BinderKind, Cause, Delivery, Kind};
+
+#[derive(Clone, Copy, Debug)]
+pub struct Edge {
+    pub(crate) constraint: ConstraintId,
+    pub(crate) kind: EdgeKind,
+    source: Var,
+    cursor: u32,
+    next_reader: Option<EdgeId>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum EdgeKind {
+    /// Reads the constraint's own source.
+    Primary,
+    /// Reads the qualifier of the delivered binder, in its place.
+    Unfold(Delivery),
+    /// Repeats the delivery of a binder that reached nothing, once it reaches something.
+    Parked(Delivery),
+    /// Reads what a substitution puts in place of the delivered binder.
+    Replace(Delivery, Depth, Option<Choice>),
+    /// Reads a call's overlap.
+    Overlap,
+}
+
+/// Who an unfolding is for. Constraints that would treat a binder alike share one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+enum Unfolder {
+    Target(Var),
+    Observer(Var),
+    Constraint(ConstraintId),
+}
+
+#[derive(Debug)]
+pub(crate) struct Solver {
+    pub system: System,
+    pub scopes: Scopes,
+    pub classes: Classes,
+    pub edges: Vec<Edge>,
+    pub domains: Domains,
+    /// Deliveries that found no place.
+    pub stuck: Vec<(Delivery, FailureKind)>,
+    pub flips: BTreeSet<Choice>,
+    /// The facts that would not hold if a choice were made.
+    pub retractable: FxHashMap<FactId, Choice>,
+    pub counts: Counts,
+    queue: BinaryHeap<Reverse<(ConstraintId, EdgeId)>>,
+    queued: FixedBitSet,
+    unfolded: FxHashSet<(Atom, Unfolder)>,
+    /// The primary edge of each call, and the variable with its overlap once it has one.
+    calls: Vec<EdgeId>,
+    overlaps: FxHashMap<EdgeId, Var>,
+    reachability: Reachability,
+}
+
+impl Solver {
+    pub(crate) fn solve(mut system: System) -> Self {
+        let _span = tracing::debug_span!("solve", constraints = system.constraints.len()).entered();
+        let scopes = Scopes::new(&system.binders);
+        let classes = Classes::merge(&mut system, &scopes);
+        let mut solver = Self {
+            edges: Vec::with_capacity(system.constraints.len() * 5 / 4),
+            reachability: Reachability::new(&mut system),
+            system,
+            scopes,
+            classes,
+            domains: Domains::default(),
+            stuck: Vec::new(),
+            flips: BTreeSet::new(),
+            retractable: FxHashMap::default(),
+            counts: Counts::default(),
+            queue: BinaryHeap::new(),
+            queued: FixedBitSet::new(),
+            unfolded: FxHashSet::default(),
+            calls: Vec::new(),
+            overlaps: FxHashMap::default(),
+        };
+        for constraint in (0..solver.system.constraints.len() as u32).map(ConstraintId) {
+            solver.start(constraint);
+            solver.settle();
+        }
+        solver.sweep();
+        if solver.decide_remaining_domains() {
+            solver.sweep();
+        }
+        solver.retract();
+        solver
+    }
+
+    fn start(&mut self, id: ConstraintId) {
+        let constraint = self.system.constraints[id].constraint;
+        let edge = self.add_edge(id, EdgeKind::Primary, constraint.source());
+        match constraint {
+            Constraint::Admit(_) => self.calls.push(edge),
+            Constraint::Narrow { from, into, .. } => self.inherit_precision(from, into, id),
+            _ => {}
+        }
+        self.run(edge);
+    }
+
+    /// Runs edges, the earliest constraint first, until none has anything new to read.
+    ///
+    /// This ends: a variable only gains atoms, of which there are finitely many; an edge reads each
+    /// once; and a delivery adds an edge only for a binder older than the one that led to it.
+    fn settle(&mut self) {
+        while let Some(Reverse((_, edge))) = self.queue.pop() {
+            self.queued.remove(edge.index());
+            self.run(edge);
+        }
+    }
+
+    /// Revisits what depends on more than one variable, overlaps and stuck deliveries, until that
+    /// adds nothing. The direction alternates, as a call can change its callee or its result.
+    fn sweep(&mut self) {
+        loop {
+            let before = (self.system.facts.len(), self.edges.len());
+            self.calls.reverse();
+            for index in 0..self.calls.len() {
+                self.check_overlap(self.calls[index]);
+                self.settle();
+            }
+            for (delivery, kind) in std::mem::take(&mut self.stuck) {
+                if let (FailureKind::Overlap, Constraint::Admit(call)) =
+                    (kind, self.constraint(delivery.edge))
+                    && self.is_precise(call.argument, call.domain)
+                {
+                    continue;
+                }
+                self.deliver(delivery);
+                self.settle();
+            }
+            self.counts.sweeps += 1;
+            if before == (self.system.facts.len(), self.edges.len()) {
+                return;
+            }
+        }
+    }
+
+    fn run(&mut self, id: EdgeId) {
+        let Edge { source, kind, constraint, cursor: start, .. } = self.edges[id];
+        let constraint = self.system.constraints[constraint].constraint;
+        if let (EdgeKind::Primary, Constraint::Observe { when: Some(guard), .. }) =
+            (kind, constraint)
+            && !self.system.contains(source, guard)
+        {
+            return;
+        }
+        while let Some(&member) =
+            self.system.vars[source].set.members().get(self.edges[id].cursor as usize)
+        {
+            self.edges[id].cursor += 1;
+            match kind {
+                EdgeKind::Parked(delivery) if self.edges[id].cursor == 1 => {
+                    self.redeliver(delivery)
+                }
+                EdgeKind::Parked(_) => {}
+                _ => self.deliver(Delivery { edge: id, fact: member.fact }),
+            }
+        }
+        if matches!((kind, constraint), (EdgeKind::Primary, Constraint::Admit(_)))
+            && self.edges[id].cursor > start
+        {
+            self.check_overlap(id);
+        }
+    }
+
+    fn redeliver(&mut self, delivery: Delivery) {
+        self.deliver(delivery);
+        if matches!(self.edges[delivery.edge].kind, EdgeKind::Primary) {
+            self.check_overlap(delivery.edge);
+        }
+    }
+
+    fn add_edge(&mut self, constraint: ConstraintId, kind: EdgeKind, source: Var) -> EdgeId {
+        let next_reader = self.system.vars[source].readers;
+        let edge = EdgeId::push(
+            &mut self.edges,
+            Edge { constraint, kind, source, cursor: 0, next_reader },
+        );
+        self.system.vars[source].readers = Some(edge);
+        edge
+    }
+
+    /// Adds an edge that works for the same constraint as `parent`.
+    fn spawn(&mut self, parent: EdgeId, kind: EdgeKind, source: Var) {
+        if source == Var::EMPTY {
+            return;
+        }
+        let edge = self.add_edge(self.edges[parent].constraint, kind, source);
+        if !self.system.vars[source].set.members().is_empty() {
+            self.enqueue(edge);
+        }
+    }
+
+    fn enqueue(&mut self, edge: EdgeId) {
+        if !self.queued.contains(edge.index()) {
+            self.queued.grow_and_insert(edge.index());
+            self.queue.push(Reverse((self.edges[edge].constraint, edge)));
+        }
+    }
+
+    fn add(&mut self, atom: Atom, var: Var, cause: Cause) -> Option<FactId> {
+        let fact = self.system.insert(atom, var, cause)?;
+        tracing::trace!(atom = atom.0, var = var.0, "add");
+        if std::mem::take(&mut self.system.vars[var].is_cached) {
+            self.reachability.forget();
+        }
+        let mut reader = self.system.vars[var].readers;
+        while let Some(edge) = reader {
+            self.enqueue(edge);
+            reader = self.edges[edge].next_reader;
+        }
+        Some(fact)
+    }
+
+    fn flip(&mut self, choice: Choice) {
+        if self.flips.insert(choice) {
+            tracing::debug!(choice = choice.0, "flip");
+        }
+    }
+
+    pub(crate) fn atom(&self, delivery: Delivery) -> Atom {
+        self.system.facts[delivery.fact].atom
+    }
+
+    pub(crate) fn constraint(&self, edge: EdgeId) -> Constraint {
+        self.system.constraints[self.edges[edge].constraint].constraint
+    }
+
+    /// Whether `var` may be given `binder`: by its scope if it is open, and if it is not, by having it.
+    fn can_hold(&self, var: Var, binder: Atom) -> bool {
+        let Kind::Open(position) = self.system.vars[var].kind else {
+            return self.system.contains(var, binder);
+        };
+        match self.system.binders[binder].kind {
+            BinderKind::SelfReference | BinderKind::Opaque(_) => {
+                position.this == Some(binder) || self.scopes.has(position.anchor, binder)
+            }
+            _ => self.scopes.has(position.scope, binder),
+        }
+    }
+}

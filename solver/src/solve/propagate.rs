@@ -1,0 +1,154 @@
+//! What each constraint does with one atom.
+
+use super::demand::Demand;
+use super::{EdgeKind, Solver, Unfolder};
+use crate::blame::FailureKind;
+use crate::constraint::{Constraint, Depth, Extent, Replacement};
+use crate::ids::{Atom, Choice, EdgeId, Subst, Var};
+use crate::variable::{BinderKind, Cause, Delivery, Kind};
+
+impl Solver {
+    pub(super) fn deliver(&mut self, delivery: Delivery) {
+        self.counts.steps += 1;
+        let atom = self.atom(delivery);
+        let cause = Cause::Delivery(delivery);
+        match self.constraint(delivery.edge) {
+            Constraint::Subset { into, .. } => _ = self.add(atom, into, cause),
+            Constraint::Observe { capture, extent, .. } => {
+                self.observe(atom, capture, cause);
+                if extent == Extent::Closure && atom != Atom::FRESH {
+                    self.unfold_for(Unfolder::Observer(capture), delivery);
+                }
+            }
+            Constraint::Leave { into, scope, .. } => {
+                if self.scopes.has(scope, atom) {
+                    self.add(atom, into, cause);
+                } else if self.system.binders[atom].kind == BinderKind::Scoped {
+                    self.stuck.push((delivery, FailureKind::Outlives));
+                } else {
+                    self.unfold_for(Unfolder::Target(into), delivery);
+                }
+            }
+            Constraint::Substitute { subst, into, depth, .. } => {
+                self.substitute(delivery, subst, into, depth)
+            }
+            Constraint::Exclude { atom: excluded, .. } if atom == excluded => {
+                self.stuck.push((delivery, FailureKind::Excluded));
+            }
+            Constraint::Exclude { .. } | Constraint::Equal { .. } => {}
+            Constraint::Sub { into, .. } => self.subqualify(delivery, into, Demand::Plain),
+            Constraint::Narrow { into, repair: None, .. } => {
+                self.subqualify(delivery, into, Demand::Plain)
+            }
+            Constraint::Narrow { into, repair: Some(repair), .. } => {
+                self.subqualify(delivery, into, Demand::Narrow(repair));
+            }
+            Constraint::Admit(call) => {
+                let demand = if self.is_overlap(delivery) {
+                    Demand::Overlap
+                } else {
+                    Demand::Argument(call.naming)
+                };
+                self.subqualify(delivery, call.domain, demand);
+            }
+        }
+    }
+
+    /// Whether the delivered atom is in a call's overlap, or comes from unfolding one that is.
+    fn is_overlap(&self, mut delivery: Delivery) -> bool {
+        while let EdgeKind::Unfold(binder) = self.edges[delivery.edge].kind {
+            delivery = binder;
+        }
+        matches!(self.edges[delivery.edge].kind, EdgeKind::Overlap)
+    }
+
+    fn observe(&mut self, atom: Atom, capture: Var, cause: Cause) {
+        if atom != Atom::FRESH && self.can_hold(capture, atom) {
+            self.add(atom, capture, cause);
+        }
+    }
+
+    fn substitute(&mut self, delivery: Delivery, subst: Subst, into: Var, depth: Depth) {
+        let atom = self.atom(delivery);
+        let cause = Cause::Delivery(delivery);
+        if let EdgeKind::Replace(_, depth, naming) = self.edges[delivery.edge].kind {
+            match (atom, depth, naming) {
+                (Atom::FRESH, Depth::Deep, Some(naming)) => self.flip(naming),
+                (Atom::FRESH, Depth::Deep, None) => {
+                    self.stuck.push((delivery, FailureKind::FreshInType))
+                }
+                _ => _ = self.add(atom, into, cause),
+            }
+            return;
+        }
+        let found =
+            self.system.replacements(subst).enumerate().find(|(_, entry)| entry.binder == atom);
+        let Some((age, entry)) = found else {
+            self.add(atom, into, cause);
+            return;
+        };
+        let depth = if age < 2 { depth } else { Depth::Deep };
+        match entry.replacement {
+            Replacement::Rename(renamed) => _ = self.add(renamed, into, cause),
+            Replacement::Callee(_) if depth == Depth::Deep => {
+                self.stuck.push((delivery, FailureKind::SelfInType))
+            }
+            Replacement::Callee(var) => self.replace(delivery, var, depth, None),
+            Replacement::Argument(var, naming) => self.replace(delivery, var, depth, naming),
+        }
+    }
+
+    fn replace(&mut self, binder: Delivery, by: Var, depth: Depth, naming: Option<Choice>) {
+        self.spawn(binder.edge, EdgeKind::Replace(binder, depth, naming), by);
+    }
+
+    /// Delivers the qualifier of the delivered binder, now and as it grows, to the same constraint.
+    pub(super) fn unfold_for(&mut self, unfolder: Unfolder, binder: Delivery) {
+        let atom = self.atom(binder);
+        if self.unfolded.insert((atom, unfolder)) {
+            self.spawn(binder.edge, EdgeKind::Unfold(binder), self.system.binders[atom].qualifier);
+        }
+    }
+
+    /// If the call on `edge` takes the growing rule, demands its overlap of the domain.
+    pub(super) fn check_overlap(&mut self, edge: EdgeId) {
+        let Constraint::Admit(call) = self.constraint(edge) else { return };
+        if !self.is_growing(call.domain) {
+            return;
+        }
+        let shared = self.overlap(call.argument, call.function);
+        if shared.is_empty() || self.is_precise(call.argument, call.domain) {
+            return;
+        }
+        for atom in shared {
+            if let Some(observer) = call.observer {
+                self.observe(atom, observer, Cause::Overlap(edge));
+            }
+            // An overlap is closed, so covering its fresh binders covers the rest.
+            if !self.can_unfold(atom) {
+                let overlap = self.overlap_of(edge);
+                self.add(atom, overlap, Cause::Overlap(edge));
+            }
+        }
+    }
+
+    /// Whether the precise rule admits `argument` as things stand.
+    pub(super) fn is_precise(&mut self, argument: Var, domain: Var) -> bool {
+        let count = self.system.vars[argument].set.members().len();
+        !self.system.vars[argument].is_fresh
+            && (0..count).all(|index| {
+                self.is_covered(self.system.vars[argument].set.members()[index].atom, domain)
+            })
+    }
+
+    fn overlap_of(&mut self, edge: EdgeId) -> Var {
+        if let Some(&overlap) = self.overlaps.get(&edge) {
+            return overlap;
+        }
+        let origin = self.system.constraints[self.edges[edge].constraint].origin;
+        let overlap = self.system.variable(Kind::Derived, origin);
+        self.overlaps.insert(edge, overlap);
+        self.spawn(edge, EdgeKind::Overlap, overlap);
+        overlap
+    }
+}

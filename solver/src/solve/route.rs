@@ -1,0 +1,176 @@
+//! Passing a demand backward through substitutions, to a quantifier or a parameter.
+
+use smallvec::SmallVec;
+
+use super::Solver;
+use super::demand::Demand;
+use crate::constraint::Replacement;
+use crate::ids::{Atom, Subst, Var};
+use crate::system::System;
+use crate::variable::{Cause, Delivery, Kind, Role};
+
+/// `target`, taken apart as `base[σₙ]…[σ₀]`.
+pub(super) struct Route {
+    pub target: Var,
+    pub base: Var,
+    /// The last one applied comes first.
+    levels: SmallVec<[Subst; 4]>,
+}
+
+/// One way to get an atom into a route's target: `binder` in the base, and the atom in `value`.
+#[derive(Clone, Copy)]
+pub(super) struct Way {
+    binder: Atom,
+    value: Var,
+    role: Option<Role>,
+    /// 0 if the replacement is made by the call at hand, and more if by an earlier one.
+    pub level: usize,
+}
+
+impl Route {
+    pub(super) fn to(system: &System, target: Var) -> Self {
+        let mut route = Self { target, base: target, levels: SmallVec::new() };
+        while let Kind::Substituted { base, subst } = system.vars[route.base].kind {
+            route.levels.push(subst);
+            route.base = base;
+        }
+        route
+    }
+
+    /// What the base calls an atom of the target, if it can refer to it at all.
+    pub(super) fn inward(&self, system: &System, atom: Atom) -> Option<Atom> {
+        inward(system, &self.levels, atom)
+    }
+
+    /// What the target calls a binder of the base, if that is one binder.
+    pub(super) fn outward(&self, system: &System, binder: Atom) -> Option<Atom> {
+        self.levels.iter().rev().try_fold(binder, |binder, &subst| {
+            match system
+                .replacements(subst)
+                .find(|entry| entry.binder == binder)
+                .map(|entry| entry.replacement)
+            {
+                None => Some(binder),
+                Some(Replacement::Rename(renamed)) => Some(renamed),
+                Some(_) => None,
+            }
+        })
+    }
+}
+
+fn inward(system: &System, levels: &[Subst], atom: Atom) -> Option<Atom> {
+    levels.iter().try_fold(atom, |atom, &subst| {
+        match system
+            .replacements(subst)
+            .find(|entry| entry.replacement == Replacement::Rename(atom))
+        {
+            Some(entry) => Some(entry.binder),
+            None => system.replacements(subst).all(|entry| entry.binder != atom).then_some(atom),
+        }
+    })
+}
+
+impl Solver {
+    /// The ways that `atom` could take, the earliest binder first. `♦` asks for all that there are.
+    fn ways(&self, route: &Route, atom: Atom) -> SmallVec<[Way; 8]> {
+        let mut ways = SmallVec::new();
+        for (level, &subst) in route.levels.iter().enumerate() {
+            if atom != Atom::FRESH
+                && inward(&self.system, &route.levels[..level], atom) != Some(atom)
+            {
+                break;
+            }
+            for entry in self.system.replacements(subst) {
+                if let Replacement::Argument(value, _) = entry.replacement
+                    && let Some(binder) =
+                        inward(&self.system, &route.levels[level + 1..], entry.binder)
+                    && self.can_hold(route.base, binder)
+                {
+                    let role = self.system.position(value).map(|position| position.role);
+                    ways.push(Way { binder, value, role, level });
+                }
+            }
+        }
+        ways.reverse();
+        ways
+    }
+
+    /// Whether `atom` is in the replacement, or may be put there.
+    fn is_open_to(&self, way: Way, atom: Atom) -> bool {
+        self.system.contains(way.value, atom)
+            || matches!(way.role, Some(Role::Argument | Role::Instance))
+                && self.can_hold(way.value, atom)
+    }
+
+    fn take(&mut self, way: Way, delivery: Delivery, route: &Route) -> bool {
+        self.add(way.binder, route.base, Cause::Delivery(delivery));
+        self.add(self.atom(delivery), way.value, Cause::Delivery(delivery));
+        true
+    }
+
+    /// The quantifier that generalises the route's base, with its instance.
+    pub(super) fn quantifier_for(&mut self, route: &Route, atom: Atom) -> Option<Way> {
+        if route.levels.is_empty() {
+            return None;
+        }
+        let ways = self.ways(route, Atom::FRESH);
+        let mut instances =
+            ways.into_iter().filter(|way| way.role == Some(Role::Instance)).peekable();
+        instances.peek()?;
+        if self.system.position(route.base).is_some() {
+            let quantifier = self.quantifier_of(route.base)?;
+            return instances.find(|way| way.binder == quantifier);
+        }
+        let open_to_atom = |way: &Way| atom == Atom::FRESH || self.is_open_to(*way, atom);
+        instances
+            .max_by_key(|way| (open_to_atom(way), self.system.binders[way.binder].smallest_input))
+    }
+
+    pub(super) fn through_quantifier(
+        &mut self,
+        delivery: Delivery,
+        route: &Route,
+        demand: Demand,
+    ) -> bool {
+        let atom = self.atom(delivery);
+        let Some(way) = self.quantifier_for(route, atom) else { return false };
+        // The instance belongs to an earlier call, whose result should not reach what it is passed later.
+        if way.level > 0 && demand.yields_to_fresh() && self.prefer_fresh(route.base) {
+            if let Demand::Narrow(coercion) = demand {
+                self.flip(coercion);
+            }
+            return true;
+        }
+        if self.is_open_to(way, atom)
+            && inward(&self.system, &route.levels[..way.level], atom) == Some(atom)
+        {
+            return self.take(way, delivery, route);
+        }
+        let unfolds = self.can_unfold(atom);
+        if unfolds {
+            self.unfold(delivery, route.target, demand);
+        }
+        unfolds
+    }
+
+    /// Takes a way whose replacement reaches the atom already, so that growing it costs nothing.
+    pub(super) fn through_reaching_argument(&mut self, delivery: Delivery, route: &Route) -> bool {
+        let atom = self.atom(delivery);
+        let mut ways = self.ways(route, atom);
+        ways.sort_by_key(|way| !self.system.contains(route.base, way.binder));
+        let way = ways
+            .into_iter()
+            .find(|&way| self.is_open_to(way, atom) && self.reaches(way.value, atom));
+        way.is_some_and(|way| self.take(way, delivery, route))
+    }
+
+    /// Takes a way whose binder the base has already.
+    pub(super) fn through_present_argument(&mut self, delivery: Delivery, route: &Route) -> bool {
+        let atom = self.atom(delivery);
+        let mut ways = self.ways(route, atom).into_iter();
+        let way = ways.rfind(|&way| {
+            self.system.contains(route.base, way.binder) && self.is_open_to(way, atom)
+        });
+        way.is_some_and(|way| self.take(way, delivery, route))
+    }
+}
