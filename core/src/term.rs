@@ -30,6 +30,11 @@ impl Program {
         TermId(self.terms.len() as u32 - 1)
     }
 
+    /// Every term that has been added, by [`TermId::index`].
+    pub fn terms(&self) -> &[Term] {
+        &self.terms
+    }
+
     /// A number above that of every variable that a term binds. It takes a pass over the terms.
     pub(crate) fn variable_count(&self) -> u32 {
         let in_block = |block: &Block| block.statements.iter().map(Statement::var).max();

@@ -28,6 +28,8 @@ pub enum Code {
     Limit,
     /// A bug in `infer`, such as the checker refusing what inference produced.
     Internal,
+    /// Running the program overflowed an integer or divided by zero.
+    Runtime,
 }
 
 /// One error, with the places that tell its story.

@@ -1,6 +1,7 @@
 //! Qualifier inference for reachability types with arenas.
 
 mod analysis;
+mod core_text;
 mod diagnostic;
 mod elaborated;
 mod index;
@@ -8,6 +9,7 @@ mod span;
 mod syntax;
 
 pub use analysis::{Analysis, Binding, BindingKind, Options, analyze};
+pub use core_text::{CoreProgram, check_core};
 pub use diagnostic::{Code, Diagnostic, Edit, Help, Label};
 pub use span::Span;
 
