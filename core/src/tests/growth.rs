@@ -1,0 +1,81 @@
+//! The checker's counted work, on programs whose closures are as long as they are.
+
+use super::notation::Source;
+use crate::check;
+
+/// Asserts that `start`, then `link` with `#` counting up from 1 and `@` one behind, then `end`,
+/// takes work that is near to linear in the number of links. Quadratic work would grow 64-fold.
+#[track_caller]
+fn is_linear(start: &str, link: &str, end: &str) {
+    let visits = |length: usize| {
+        let numbered = |text: &str, n: usize| {
+            text.replace('#', &n.to_string()).replace('@', &(n - 1).to_string())
+        };
+        let links: String = (1..=length).map(|n| numbered(link, n)).collect();
+        let text = format!("{start} {links} {}", numbered(end, length));
+        check(&mut Source::read(&text).program).unwrap().closure_visits()
+    };
+    let (small, large) = (visits(1_000), visits(8_000));
+    assert!(small >= 1_000 && (7 * small..14 * small).contains(&large), "{small}, then {large}");
+}
+
+#[test]
+fn an_alias_chain() {
+    let start = "(val x0 (new 0)) (val slot (new x0)) (val other (new (: x0 [Top x0 slot])))";
+    is_linear(start, "(val x# x@) (:= slot x#) (:= other x#)", "");
+}
+
+#[test]
+fn a_chain_of_calls() {
+    let start = "(val log (new 0)) (val old (new 0)) (val f0 (fun _ _ [(Ref Int) ♦] [] Int 0))";
+    let link = "(val f# (fun _ r# [(Ref Int) ♦] [log f@] Int {(:= log 1) (f@ r#)})) (f# old)";
+    is_linear(start, link, "");
+}
+
+#[test]
+fn a_tower_of_wrappers() {
+    let start = "(val wrap (fun _ g [Top ♦] [] [Top g] g)) (val f0 (new 1))";
+    is_linear(start, "(val f# (wrap f@))", "");
+}
+
+#[test]
+fn two_interleaved_chains() {
+    let start = "(val f0 (new 0)) (val g0 (new 0))";
+    let link = "(val f# (fun _ _ [Top ♦] [f@] Int 0)) (val g# g@) (f# g#)
+                ((fun _ _ [Top ♦] [f# g#] Int 0) (at {(val t# (new 1)) t#} 0))";
+    is_linear(start, link, "");
+}
+
+#[test]
+fn fresh_locals_in_one_function() {
+    let start = "(fun _ c0 [(Ref Int) ♦] [] [Top ♦ c0] {";
+    is_linear(start, "(val c# (if true c@ (new 0)))", "c#})");
+}
+
+#[test]
+fn a_wide_referent_in_one_function() {
+    let visits = |width: usize| {
+        let each = |text: &str| -> String {
+            (0..width).map(|n| text.replace('#', &n.to_string())).collect()
+        };
+        let (cells, all, writes) = (each("(val c# (new 0))"), each("c# "), each("(:= slot c#)"));
+        let text = format!(
+            "{cells} (val slot (new (: c0 [Top {all}]))) (fun _ _ Int [slot {all}] Unit {{{writes}}})"
+        );
+        check(&mut Source::read(&text).program).unwrap().closure_visits()
+    };
+    // The referent is walked for the first write only, and the top level observes for nothing.
+    assert_eq!(visits(1_000), 1_000);
+}
+
+#[test]
+fn long_chains_need_no_stack() {
+    let links: String = (1..50_000).map(|n| format!("(val x{n} x{})", n - 1)).collect();
+    let text = format!(
+        "(val x0 (new 0)) (val g (fun _ _ [Top ♦] [] Int 0))
+         {{{links} (g x49999) (: x49999 [Top x0]) (new x49999)}}"
+    );
+    let mut source = Source::read(&text);
+    let checked = check(&mut source.program).unwrap();
+    assert_eq!(*checked.result(), source.qualified_type("[(Ref [(Ref Int) x0]) ♦]"));
+}
