@@ -32,6 +32,51 @@ pub enum Code {
     Runtime,
 }
 
+impl Code {
+    /// The codes that a program can earn. [`Code::Internal`] is never the program's doing.
+    pub(crate) const OF_PROGRAMS: [Code; 11] = [
+        Code::Escape,
+        Code::Overlap,
+        Code::Unnameable,
+        Code::Qualifier,
+        Code::Type,
+        Code::Unbound,
+        Code::Syntax,
+        Code::Rule,
+        Code::Encoding,
+        Code::Limit,
+        Code::Runtime,
+    ];
+
+    /// Its name in messages, reports and expectations.
+    pub fn name(self) -> &'static str {
+        match self {
+            Code::Escape => "escape",
+            Code::Overlap => "overlap",
+            Code::Unnameable => "unnameable",
+            Code::Qualifier => "qualifier",
+            Code::Type => "type",
+            Code::Unbound => "unbound",
+            Code::Syntax => "syntax",
+            Code::Rule => "rule",
+            Code::Encoding => "encoding",
+            Code::Limit => "limit",
+            Code::Internal => "internal",
+            Code::Runtime => "runtime",
+        }
+    }
+
+    pub(crate) fn from_name(name: &str) -> Option<Code> {
+        Code::OF_PROGRAMS.into_iter().find(|code| code.name() == name)
+    }
+}
+
+impl std::fmt::Display for Code {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(self.name())
+    }
+}
+
 /// One error, with the places that tell its story.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -87,6 +132,18 @@ impl Diagnostic {
     ) -> Self {
         let labels = vec![Label { span, message: label.into() }];
         Self { code, message: message.into(), labels, notes: Vec::new(), help: Vec::new() }
+    }
+
+    /// An error that has no one place. Its label is empty and at the start.
+    pub(crate) fn about_file(code: Code, message: impl Into<String>) -> Self {
+        Self::new(code, message, Span::default(), "")
+    }
+
+    /// The offending place, unless the error is about the whole file.
+    pub(crate) fn primary(&self) -> Option<&Label> {
+        self.labels
+            .first()
+            .filter(|label| label.span != Span::default() || !label.message.is_empty())
     }
 
     pub(crate) fn label(mut self, span: Span, message: impl Into<String>) -> Self {

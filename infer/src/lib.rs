@@ -1,16 +1,26 @@
 //! Qualifier inference for reachability types with arenas.
 
 mod analysis;
+mod checked;
+mod cli;
 mod core_text;
 mod diagnostic;
 mod elaborated;
+mod erase;
+mod expect;
 mod index;
+mod render;
+mod source;
 mod span;
 mod syntax;
 
 pub use analysis::{Analysis, Binding, BindingKind, Options, analyze};
+#[doc(hidden)]
+pub use cli::main;
 pub use core_text::{CoreProgram, check_core};
 pub use diagnostic::{Code, Diagnostic, Edit, Help, Label};
+pub use expect::{Unmet, unmet_expectations};
+pub use source::{DecodeError, Position, Source};
 pub use span::Span;
 
 /// Runs `f`, on a new stack segment if little of this one is left. Every recursion over a tree

@@ -1,10 +1,11 @@
-//! Text to tokens, with brackets paired so that the parser can look past them in one step.
+//! Text to tokens.
 
 use std::borrow::Cow;
 
 use unicode_ident::{is_xid_continue, is_xid_start};
 use unicode_normalization::UnicodeNormalization;
 
+use super::brackets::Brackets;
 use super::limits;
 use super::token::{Kind, Token};
 use crate::{Diagnostic, Span};
@@ -29,7 +30,10 @@ pub(super) fn tokenize(text: &str) -> Result<Vec<Token>, Box<Diagnostic>> {
             return Err(limits::exceeded(limits::TOKENS, "tokens", token.span).into());
         }
         if token.kind == Kind::End {
-            return Ok(tokens);
+            // An unclosed comment hides braces that are there.
+            let hidden =
+                tokens.iter().rev().nth(1).is_some_and(|last| last.kind == Kind::OpenComment);
+            return Ok(if hidden { tokens } else { brackets.mark_missing_braces(text, tokens) });
         }
     }
 }
@@ -40,6 +44,11 @@ pub(crate) fn comments(text: &str) -> Vec<Span> {
     let mut comments = Vec::new();
     while lexer.token(&mut |span| comments.push(span)).kind != Kind::End {}
     comments
+}
+
+/// Where each token of `text` is. The last is the empty one at the end.
+pub(crate) fn token_spans(text: &str) -> Vec<Span> {
+    tokenize(text).unwrap_or_default().iter().map(|token| token.span).collect()
 }
 
 /// A name in Unicode normal form C, so that its composed and decomposed spellings are one name.
@@ -195,65 +204,4 @@ impl Lexer<'_> {
 fn is_blank(c: char) -> bool {
     c.is_whitespace()
         || matches!(c, '\u{ad}' | '\u{200b}' | '\u{200e}' | '\u{200f}' | '\u{2060}' | '\u{feff}')
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Shape {
-    Round,
-    Square,
-    Curly,
-}
-
-/// The brackets that are open. A missing or surplus one upsets as few others as it can.
-#[derive(Default)]
-struct Brackets {
-    /// Each one's token index, innermost last.
-    open: Vec<(usize, Shape)>,
-    /// How many of each shape are open, so that a surplus closer needs no search.
-    counts: [usize; 3],
-}
-
-impl Brackets {
-    /// Takes note of the last token.
-    #[inline]
-    fn pair(&mut self, tokens: &mut [Token]) {
-        let index = tokens.len() - 1;
-        match tokens[index].kind {
-            Kind::OpenParen => self.push(index, Shape::Round),
-            Kind::OpenBracket => self.push(index, Shape::Square),
-            Kind::OpenBrace => self.push(index, Shape::Curly),
-            Kind::CloseParen => self.close(tokens, Shape::Round),
-            Kind::CloseBracket => self.close(tokens, Shape::Square),
-            Kind::CloseBrace => self.close(tokens, Shape::Curly),
-            // A definition stands only in a block, so any other open bracket was left open.
-            Kind::Val | Kind::Def if tokens[index].starts_line => {
-                while self.open.last().is_some_and(|&(_, shape)| shape != Shape::Curly) {
-                    self.pop();
-                }
-            }
-            _ => {}
-        }
-    }
-
-    fn push(&mut self, index: usize, shape: Shape) {
-        self.open.push((index, shape));
-        self.counts[shape as usize] += 1;
-    }
-
-    fn pop(&mut self) -> Option<(usize, Shape)> {
-        self.open.pop().inspect(|&(_, shape)| self.counts[shape as usize] -= 1)
-    }
-
-    fn close(&mut self, tokens: &mut [Token], shape: Shape) {
-        let in_block = self.open.last().is_some_and(|&(_, shape)| shape == Shape::Curly);
-        if self.counts[shape as usize] == 0 || (in_block && shape != Shape::Curly) {
-            return;
-        }
-        while let Some((opener, found)) = self.pop() {
-            if found == shape {
-                tokens[opener].closer = (tokens.len() - 1) as u32;
-                return;
-            }
-        }
-    }
 }

@@ -27,5 +27,5 @@ pub(super) fn exceeded(limit: usize, what: &str, span: Span) -> Diagnostic {
 
 pub(crate) fn file_too_large() -> Diagnostic {
     let message = format!("the file is larger than {} MiB", FILE_SIZE >> 20);
-    Diagnostic::new(Code::Limit, message, Span::default(), "")
+    Diagnostic::about_file(Code::Limit, message)
 }

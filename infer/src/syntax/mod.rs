@@ -1,12 +1,15 @@
 //! The surface language: tokens, the tree, and the parser between them.
 
 pub(crate) mod ast;
+mod brackets;
 mod lexer;
 pub(crate) mod limits;
 mod parser;
 mod stray;
+#[cfg(test)]
+pub(crate) mod tests;
 mod token;
 
-pub(crate) use lexer::{comments, normalize};
+pub(crate) use lexer::{comments, normalize, token_spans};
 pub(crate) use parser::{parse, parse_type};
 pub(crate) use token::is_keyword;

@@ -62,6 +62,8 @@ pub(super) enum Kind {
     Stray,
     /// A `/*` and the rest of the file.
     OpenComment,
+    /// Where a `}` seems to have been left out. It has no text.
+    MissingBrace,
     End,
 }
 
@@ -103,13 +105,18 @@ impl Kind {
     pub(super) fn can_start_statement(self) -> bool {
         use Kind::*;
         matches!(self, Name | Integer | Val | Def | Fun | If | New | True | False)
-            || matches!(self, OpenParen | OpenBracket | OpenBrace | Bang | Tilde | Minus)
+            || matches!(self, OpenParen | OpenBracket | OpenBrace | Bang | Tilde | Minus | Stray)
     }
 
     pub(super) fn can_end_statement(self) -> bool {
         use Kind::*;
         matches!(self, Name | Integer | True | False | Fresh | EmptySet | Stray)
-            || matches!(self, CloseParen | CloseBracket | CloseBrace)
+            || matches!(self, CloseParen | CloseBracket | CloseBrace | MissingBrace)
+    }
+
+    /// Whether no statement of the current block can follow.
+    pub(super) fn ends_body(self) -> bool {
+        matches!(self, Kind::CloseBrace | Kind::MissingBrace | Kind::End)
     }
 }
 

@@ -26,6 +26,15 @@ impl Parser<'_> {
 
     /// Reports that the bracket `opener` should close here, or go on with one of `alternatives`.
     pub(super) fn unclosed(&mut self, opener: Token, alternatives: &str) -> Abandoned {
+        if self.at(Kind::MissingBrace) && opener.kind == Kind::OpenBrace {
+            let error = Diagnostic::new(
+                Code::Syntax,
+                "this `{` is never closed",
+                opener.span,
+                "opened here",
+            );
+            return self.fail(error.label(self.token().span, "by the indentation, it ends here"));
+        }
         let mut error = self.mismatch(&format!("{alternatives}`{}`", closer_of(opener.kind).1));
         if opener.closer == 0 && !matches!(self.token().kind, Kind::Stray | Kind::OpenComment) {
             let label = format!("this `{}` is never closed", self.spelling(opener));
@@ -45,6 +54,7 @@ impl Parser<'_> {
                 return Diagnostic::new(Code::Syntax, message, token.span, "it has no `*/`");
             }
             Kind::End => "the end of the file".to_owned(),
+            Kind::MissingBrace => "the end of the line".to_owned(),
             Kind::Integer if spelling.len() > QUOTED => "a number".to_owned(),
             _ if spelling.len() > QUOTED => "a name".to_owned(),
             _ if is_keyword(spelling) => format!("the keyword `{spelling}`"),
@@ -54,7 +64,7 @@ impl Parser<'_> {
         // What is missing at the end of a line is reported there, not on the innocent next line.
         let moved_on = token.starts_line
             && (token.kind.can_start_statement() || token.kind == Kind::CloseBrace);
-        if (moved_on || token.kind == Kind::End) && self.next > 0 {
+        if (moved_on || spelling.is_empty()) && self.next > 0 {
             let last = self.tokens[self.next - 1].span;
             return Diagnostic::new(
                 Code::Syntax,
@@ -147,7 +157,7 @@ impl Parser<'_> {
             let token = self.tokens[index];
             let boundary = match token.kind {
                 Kind::End => break,
-                Kind::Semicolon | Kind::CloseBrace => true,
+                Kind::Semicolon | Kind::CloseBrace | Kind::MissingBrace => true,
                 Kind::Val | Kind::Def => token.starts_line,
                 kind => {
                     token.starts_line

@@ -17,7 +17,7 @@ impl Parser<'_> {
             }
             self.fail(self.surplus_closer());
             self.within(self.diagnostics.len(), limits::ERRORS, "syntax errors")?;
-            while self.eat(Kind::CloseBrace) {}
+            while self.eat(Kind::CloseBrace) || self.eat(Kind::MissingBrace) {}
         }
     }
 
@@ -33,7 +33,7 @@ impl Parser<'_> {
     fn statements(&mut self, body: &mut Vec<Statement>) -> Parsed<()> {
         loop {
             while self.eat(Kind::Semicolon) {}
-            if matches!(self.token().kind, Kind::CloseBrace | Kind::End) {
+            if self.token().kind.ends_body() {
                 return Ok(());
             }
             let (first, start) = (self.next, self.token().span);
@@ -59,7 +59,7 @@ impl Parser<'_> {
             Kind::CloseParen | Kind::CloseBracket => return Err(self.fail(self.surplus_closer())),
             _ => StatementKind::Expr(self.expression()?),
         };
-        let ended = matches!(self.token().kind, Kind::Semicolon | Kind::CloseBrace | Kind::End);
+        let ended = self.at(Kind::Semicolon) || self.token().kind.ends_body();
         if ended || self.at_break() { Ok(kind) } else { Err(self.unfinished(first)) }
     }
 

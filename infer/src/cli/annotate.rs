@@ -1,0 +1,118 @@
+//! `infer FILE…`, the main command.
+
+use std::path::PathBuf;
+use std::time::Instant;
+
+use clap::{Args, ValueEnum, ValueHint};
+
+use super::InferenceFlags;
+use super::console::{Console, Status};
+use super::inputs::Input;
+use super::rewrite::Rewrite;
+use super::verdict::{Format, Output, Reporting, Verdict};
+use crate::{Analysis, Source, Span, analyze, core_text, render};
+
+#[derive(Debug, Args)]
+pub(super) struct Annotate {
+    /// Programs, directories of `.ra` files, or `-` for standard input
+    #[arg(value_name = "FILE", required = true, value_hint = ValueHint::AnyPath)]
+    paths: Vec<PathBuf>,
+    /// Print this in place of the annotated program
+    #[arg(long, value_enum, value_name = "WHAT", conflicts_with_all = ["write", "diff"])]
+    emit: Option<Emit>,
+    #[command(flatten)]
+    rewrite: Rewrite,
+    /// Write `<>` for `♦` in whatever is added
+    #[arg(long)]
+    ascii: bool,
+    #[command(flatten)]
+    reporting: Reporting,
+    #[command(flatten)]
+    inference: InferenceFlags,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+enum Emit {
+    /// The core program, with nothing left to infer
+    Core,
+    /// The constraints, each with its source position
+    Constraints,
+}
+
+impl Annotate {
+    pub(super) fn execute(&self, console: &mut Console) -> Status {
+        if self.emit.is_some() && self.reporting.format == Format::Json {
+            return console.error("`--emit` and `--format json` both need standard output");
+        }
+        match self.rewrite.inputs(&self.paths, self.reporting.format) {
+            Ok(inputs) => {
+                self.reporting.each(console, &inputs, |input, source| self.judge(input, source))
+            }
+            Err(message) => console.error(message),
+        }
+    }
+
+    fn judge(&self, input: &Input, source: &Source) -> Verdict {
+        let analysis = analyze(source.text(), &self.inference.options());
+        let start = Instant::now();
+        let mut verdict = Verdict::of_analysis(&analysis, self.reporting.format);
+        if self.ascii {
+            respell_report(&mut verdict);
+        }
+        let is_wanted = self.reporting.format != Format::Json || self.rewrite.is_for_file();
+        verdict.output = match self.emit {
+            // They matter most when they have no solution.
+            Some(Emit::Constraints) => Output::Text(self.spelt(constraints(source, &analysis))),
+            _ if !verdict.diagnostics.is_empty() || !is_wanted => Output::Nothing,
+            Some(Emit::Core) => analysis.core.as_ref().map_or(Output::Nothing, |core| {
+                Output::Text(self.spelt(core_text::print(core, &analysis.ast.symbols)))
+            }),
+            None => {
+                let mut edits = analysis.annotations();
+                if self.ascii || (self.rewrite.is_for_file() && !source.is_unicode()) {
+                    edits.iter_mut().for_each(|edit| respell(&mut edit.text));
+                }
+                self.rewrite.deliver(input, source, &edits)
+            }
+        };
+        verdict.timings.push(("print", start.elapsed()));
+        verdict
+    }
+
+    fn spelt(&self, mut text: String) -> String {
+        if self.ascii {
+            respell(&mut text);
+        }
+        text
+    }
+}
+
+fn respell(text: &mut String) {
+    if text.contains('♦') {
+        *text = text.replace('♦', "<>");
+    }
+}
+
+fn respell_report(verdict: &mut Verdict) {
+    verdict.facts.ty.iter_mut().for_each(respell);
+    for binding in &mut verdict.facts.bindings {
+        respell(&mut binding.ty);
+        binding.qualifier.iter_mut().for_each(respell);
+    }
+    for diagnostic in &mut verdict.diagnostics {
+        respell(&mut diagnostic.message);
+        diagnostic.labels.iter_mut().for_each(|label| respell(&mut label.message));
+        diagnostic.notes.iter_mut().for_each(respell);
+        for help in &mut diagnostic.help {
+            respell(&mut help.message);
+            help.edits.iter_mut().for_each(|edit| respell(&mut edit.text));
+        }
+    }
+}
+
+fn constraints(source: &Source, analysis: &Analysis) -> String {
+    let name = render::printable(source.name());
+    let line =
+        |(span, text): (Span, String)| format!("{name}:{}: {text}\n", source.position(span.start));
+    analysis.constraints().into_iter().map(line).collect()
+}

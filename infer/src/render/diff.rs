@@ -1,0 +1,104 @@
+//! Edits as a unified diff. The edits say which lines change, so nothing has to be searched for,
+//! and a file in which every line changes still takes linear time.
+
+use std::ops::Range;
+
+use super::printable;
+use crate::{Edit, Source};
+
+/// Unchanged lines shown around a change.
+const CONTEXT: usize = 3;
+
+/// Consecutive old lines, and the text that takes their place.
+struct Change {
+    lines: Range<usize>,
+    text: String,
+}
+
+/// The diff that `patch -p0` takes. It is empty if the edits change nothing.
+pub(crate) fn unified(source: &Source, edits: &[Edit]) -> String {
+    // `patch` ends a line only at LF.
+    let old: Vec<&str> = source.text().split_inclusive('\n').collect();
+    let changes = changes(source.text(), &old, edits);
+    if changes.is_empty() {
+        return String::new();
+    }
+    let name = printable(source.name());
+    // A tab tells `patch` where a name with spaces ends.
+    let tab = if name.contains(' ') { "\t" } else { "" };
+    let mut diff = format!("--- {name}{tab}\n+++ {name}{tab}\n");
+    let mark = if source.has_utf8_mark() { "\u{feff}" } else { "" };
+    let (mut added, mut removed) = (0, 0);
+    for hunk in
+        changes.chunk_by(|earlier, later| later.lines.start - earlier.lines.end <= 2 * CONTEXT)
+    {
+        let start = hunk[0].lines.start.saturating_sub(CONTEXT);
+        let end = old.len().min(hunk[hunk.len() - 1].lines.end + CONTEXT);
+        let new_start = start + added - removed;
+        let mut body = String::new();
+        let mut push = |sign: char, first: usize, lines: &[&str]| {
+            for (number, line) in (first..).zip(lines) {
+                body.push(sign);
+                body += if number == 0 { mark } else { "" };
+                body += line;
+                body += if line.ends_with('\n') { "" } else { "\n\\ No newline at end of file\n" };
+            }
+        };
+        let mut shown = start;
+        for Change { lines, text } in hunk {
+            let new: Vec<&str> = text.split_inclusive('\n').collect();
+            push(' ', shown, &old[shown..lines.start]);
+            push('-', lines.start, &old[lines.clone()]);
+            push('+', lines.start, &new);
+            (added, removed, shown) = (added + new.len(), removed + lines.len(), lines.end);
+        }
+        push(' ', shown, &old[shown..end]);
+        diff += &format!(
+            "@@ -{} +{} @@\n{body}",
+            range(start..end),
+            range(new_start..end + added - removed)
+        );
+    }
+    diff
+}
+
+fn range(lines: Range<usize>) -> String {
+    format!("{},{}", lines.start + usize::from(!lines.is_empty()), lines.len())
+}
+
+fn changes(text: &str, old: &[&str], edits: &[Edit]) -> Vec<Change> {
+    let mut starts = vec![0];
+    starts.extend(old.iter().scan(0, |end, line| {
+        *end += line.len();
+        Some(*end)
+    }));
+    let line_at = |offset: u32| {
+        starts[..old.len()].partition_point(|&start| start <= offset as usize).saturating_sub(1)
+    };
+    let mut changes = Vec::new();
+    for run in
+        edits.chunk_by(|earlier, later| line_at(later.span.start) <= line_at(earlier.span.end) + 1)
+    {
+        let mut lines =
+            line_at(run[0].span.start)..old.len().min(line_at(run[run.len() - 1].span.end) + 1);
+        let (mut new, mut copied) = (String::new(), starts[lines.start]);
+        for edit in run {
+            new += &text[copied..edit.span.start as usize];
+            new += &edit.text;
+            copied = edit.span.end as usize;
+        }
+        new += &text[copied..starts[lines.end]];
+        // Removing a whole line also touches the start of the next.
+        if let Some(last) = lines.clone().next_back()
+            && let Some(rest) = new.strip_suffix(old[last])
+            && (rest.is_empty() || rest.ends_with('\n'))
+        {
+            new.truncate(rest.len());
+            lines.end = last;
+        }
+        if new != text[starts[lines.start]..starts[lines.end]] {
+            changes.push(Change { lines, text: new });
+        }
+    }
+    changes
+}
