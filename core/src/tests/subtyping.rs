@@ -107,6 +107,16 @@ fn s_fun_and_s_all() {
     assert!(!is_subtype("(forall _ T Top Int)", "(forall _ T Int T)"));
 }
 
+#[test]
+fn the_binders_of_s_fun_leave_the_context() {
+    // No term binds `g` or `y`, so they have the numbers that s-fun takes for its own variables.
+    let compared = "(: (fun f x Int [] Int 0) (=> g y Int Top))";
+    for var in ["g", "y"] {
+        let text = format!("(if true {compared} (: 0 [Int {var}]))");
+        refuses(&text, &format!("t-sub: OutOfScope {var} at (: 0 …"));
+    }
+}
+
 /// Checks `(r : Ref^depth[Int^pure])` for an `r : Ref^depth[Int]`.
 fn compare_towers(depth: u32) -> Result<(), Fault> {
     let mut source = Source::read(CONTEXT);

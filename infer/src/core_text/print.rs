@@ -4,7 +4,7 @@ use reach_core::{
     BinaryOp, Block, Function, Name, Placement, Statement, Term, TermId, UnaryOp, Var,
 };
 
-use super::names::{BinderId, Namespace, Role, Site, Walk};
+use super::names::{BinderId, Namespace, Role, Site};
 use super::print_type::{Binders, Head, Printer};
 use crate::deeper;
 use crate::elaborated::Elaborated;
@@ -306,9 +306,11 @@ impl<'a> Printer<'a> {
         (0..self.indent.min(INDENT_LEVELS)).for_each(|_| self.put("  "));
     }
 
-    /// Moves what was printed from `start` on, after a space, to a line of its own.
+    /// Moves what was printed from `start` on, after a space, to a line of its own, if that
+    /// gains much.
     fn break_if_long(&mut self, start: usize) {
-        if self.names.walk == Walk::Print && self.out.len() - self.line > WIDTH {
+        let end = self.out.len();
+        if end - self.line > WIDTH && end - start > WIDTH / 4 {
             let moved = self.out.split_off(start);
             self.out.pop();
             self.on_new_line(|printer| printer.put("  "));
