@@ -174,7 +174,9 @@ impl Eraser<'_> {
         let last_terms =
             function.lists.iter().rposition(|list| matches!(list.kind, ListKind::Terms(_)));
         let mut body = function.body;
-        while let ExprKind::Ascribe(inner, _) = self.ast.exprs[body].kind {
+        while let ExprKind::Ascribe(inner, _) | ExprKind::TypeApply(inner, _) =
+            self.ast.exprs[body].kind
+        {
             body = inner;
         }
         let body_is_value = matches!(self.ast.exprs[body].kind, ExprKind::Function(_));

@@ -40,7 +40,16 @@ pub(crate) fn human(source: &Source, diagnostic: &Diagnostic, colors: Colors) ->
     let mut groups = vec![main];
     groups.extend(mechanical.iter().map(|help| suggestion(source, help)));
     let renderer = if colors == Colors::On { Renderer::styled() } else { Renderer::plain() };
-    renderer.render(&groups) + "\n"
+    // A cut excerpt has its heading from an `Origin`, and the renderer adds an empty one.
+    let is_empty_heading = |line: &str| {
+        line.contains(":::") && anstream::adapter::strip_str(line).to_string().trim() == ":::"
+    };
+    renderer
+        .render(&groups)
+        .lines()
+        .filter(|line| !is_empty_heading(line))
+        .flat_map(|line| [line, "\n"])
+        .collect()
 }
 
 fn places<'a>(source: &'a Source, diagnostic: &'a Diagnostic) -> Vec<Element<'a>> {

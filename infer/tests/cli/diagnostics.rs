@@ -86,7 +86,7 @@ fn control_characters_never_come_out_raw() {
 #[test]
 fn a_huge_line_is_shown_in_part_with_true_columns() {
     let ran = piped("check", "größe; ".repeat(100_000) + &"$; ".repeat(2_000));
-    ran.fails(1, "<stdin>:1:700001");
+    ran.fails(1, "<stdin>:1:700001\n  |\n1 | ...");
     ran.fails(1, "<stdin>:1:705998");
     assert!(ran.stderr.ends_with("2000 errors in <stdin>\n") && ran.stderr.len() < 2_000 * 500);
 }
