@@ -5,5 +5,6 @@ mod diagnostics;
 mod expectations;
 mod input;
 mod limits;
+mod manual;
 mod rewriting;
 mod sandbox;
