@@ -123,7 +123,11 @@ impl<'a> Parser<'a> {
 
     fn eat(&mut self, kind: Kind) -> bool {
         let found = self.at(kind);
-        self.next += usize::from(found);
+        // Not `+= usize::from(found)`: rustc 1.95 miscompiles a comparison that is both cast and
+        // branched on (rust-lang/rust#158206).
+        if found {
+            self.next += 1;
+        }
         found
     }
 
