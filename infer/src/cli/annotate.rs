@@ -45,24 +45,29 @@ impl Annotate {
             return console.error("`--emit` and `--format json` both need standard output");
         }
         match self.rewrite.inputs(&self.paths, self.reporting.format) {
-            Ok(inputs) => {
-                self.reporting.each(console, &inputs, |input, source| self.judge(input, source))
-            }
+            Ok(inputs) => self.reporting.each(console, &inputs, |input, source| {
+                let analysis = analyze(source.text(), &self.inference.options());
+                let verdict = self.judge(input, source, &analysis);
+                // The process is about to end, which frees the trees faster than their destructors.
+                if inputs.len() == 1 {
+                    std::mem::forget(analysis);
+                }
+                verdict
+            }),
             Err(message) => console.error(message),
         }
     }
 
-    fn judge(&self, input: &Input, source: &Source) -> Verdict {
-        let analysis = analyze(source.text(), &self.inference.options());
+    fn judge(&self, input: &Input, source: &Source, analysis: &Analysis) -> Verdict {
         let start = Instant::now();
-        let mut verdict = Verdict::of_analysis(&analysis, self.reporting.format);
+        let mut verdict = Verdict::of_analysis(analysis, self.reporting.format);
         if self.ascii {
             respell_report(&mut verdict);
         }
         let is_wanted = self.reporting.format != Format::Json || self.rewrite.is_for_file();
         verdict.output = match self.emit {
             // They matter most when they have no solution.
-            Some(Emit::Constraints) => Output::Text(self.spelt(constraints(source, &analysis))),
+            Some(Emit::Constraints) => Output::Text(self.spelt(constraints(source, analysis))),
             _ if !verdict.diagnostics.is_empty() || !is_wanted => Output::Nothing,
             Some(Emit::Core) => analysis.core.as_ref().map_or(Output::Nothing, |core| {
                 Output::Text(self.spelt(core_text::print(core, &analysis.ast.symbols)))

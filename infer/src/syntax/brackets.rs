@@ -26,8 +26,8 @@ pub(super) enum Shape {
 pub(super) struct Brackets {
     /// Each one's token index, innermost last.
     pub open: Vec<(usize, Shape)>,
-    /// How many of each shape are open, so that a surplus closer needs no search.
-    counts: [usize; 3],
+    /// How many of them are braces, so that a surplus `}` needs no search.
+    braces: usize,
 }
 
 impl Brackets {
@@ -45,7 +45,7 @@ impl Brackets {
             // A definition stands only in a block, so any other open bracket was left open.
             Kind::Val | Kind::Def if tokens[index].starts_line => {
                 while self.open.last().is_some_and(|&(_, shape)| shape != Shape::Curly) {
-                    self.pop();
+                    self.open.pop();
                 }
             }
             _ => {}
@@ -55,8 +55,8 @@ impl Brackets {
     /// Puts a [`Kind::MissingBrace`] where the indentation shows that a `}` was left out.
     ///
     /// Pairing alone would blame the outermost block, and take the rest of the file into it.
-    pub(super) fn mark_missing_braces(self, text: &str, tokens: Vec<Token>) -> Vec<Token> {
-        let mut missing = self.counts[Shape::Curly as usize];
+    pub(super) fn mark_missing_braces(&self, text: &str, tokens: Vec<Token>) -> Vec<Token> {
+        let mut missing = self.braces;
         if missing == 0 || tokens.len() > limits::TOKENS / 4 {
             return tokens;
         }
@@ -109,23 +109,28 @@ impl Brackets {
 
     fn push(&mut self, index: usize, shape: Shape) {
         self.open.push((index, shape));
-        self.counts[shape as usize] += 1;
-    }
-
-    fn pop(&mut self) -> Option<(usize, Shape)> {
-        self.open.pop().inspect(|&(_, shape)| self.counts[shape as usize] -= 1)
-    }
-
-    fn close(&mut self, tokens: &mut [Token], shape: Shape) {
-        let in_block = self.open.last().is_some_and(|&(_, shape)| shape == Shape::Curly);
-        if self.counts[shape as usize] == 0 || (in_block && shape != Shape::Curly) {
-            return;
+        if shape == Shape::Curly {
+            self.braces += 1;
         }
-        while let Some((opener, found)) = self.pop() {
-            if found == shape {
-                tokens[opener].closer = (tokens.len() - 1) as u32;
-                return;
+    }
+
+    /// A `}` closes whatever is open in its block. Another closer passes over one bracket at most.
+    fn close(&mut self, tokens: &mut [Token], shape: Shape) {
+        let depth = match (shape, &self.open[..]) {
+            (Shape::Curly, _) if self.braces == 0 => None,
+            (Shape::Curly, open) => {
+                self.braces -= 1;
+                open.iter().rposition(|&(_, found)| found == Shape::Curly)
             }
+            (_, [.., (_, Shape::Curly)]) => None,
+            (_, [outer @ .., (_, found)] | [outer @ .., (_, found), _]) if *found == shape => {
+                Some(outer.len())
+            }
+            _ => None,
+        };
+        if let Some(depth) = depth {
+            tokens[self.open[depth].0].closer = (tokens.len() - 1) as u32;
+            self.open.truncate(depth);
         }
     }
 }

@@ -10,37 +10,9 @@ use super::limits;
 use super::token::{Kind, Token};
 use crate::{Diagnostic, Span};
 
-/// The tokens of `text`, the last of which is [`Kind::End`].
-pub(super) fn tokenize(text: &str) -> Result<Vec<Token>, Box<Diagnostic>> {
-    if text.len() > limits::FILE_SIZE {
-        return Err(limits::file_too_large().into());
-    }
-    let mut lexer = Lexer { text, position: 0 };
-    let mut brackets = Brackets::default();
-    let mut tokens = Vec::with_capacity((text.len() / 3).min(limits::TOKENS / 2) + 1);
-    loop {
-        let token = lexer.token(&mut |_| {});
-        tokens.push(token);
-        brackets.pair(&mut tokens);
-        if brackets.open.len() > limits::NESTING + limits::TYPE_NESTING {
-            let span = tokens[brackets.open[limits::NESTING].0].span;
-            return Err(limits::exceeded(limits::NESTING, "levels of nesting", span).into());
-        }
-        if tokens.len() > limits::TOKENS {
-            return Err(limits::exceeded(limits::TOKENS, "tokens", token.span).into());
-        }
-        if token.kind == Kind::End {
-            // An unclosed comment hides braces that are there.
-            let hidden =
-                tokens.iter().rev().nth(1).is_some_and(|last| last.kind == Kind::OpenComment);
-            return Ok(if hidden { tokens } else { brackets.mark_missing_braces(text, tokens) });
-        }
-    }
-}
-
 /// Every comment of `text`, with its delimiters and without the line break after it.
 pub(crate) fn comments(text: &str) -> Vec<Span> {
-    let mut lexer = Lexer { text, position: 0 };
+    let mut lexer = Lexer::new(text);
     let mut comments = Vec::new();
     while lexer.token(&mut |span| comments.push(span)).kind != Kind::End {}
     comments
@@ -48,7 +20,15 @@ pub(crate) fn comments(text: &str) -> Vec<Span> {
 
 /// Where each token of `text` is. The last is the empty one at the end.
 pub(crate) fn token_spans(text: &str) -> Vec<Span> {
-    tokenize(text).unwrap_or_default().iter().map(|token| token.span).collect()
+    let mut lexer = Lexer::new(text);
+    let mut spans = Vec::new();
+    loop {
+        let token = lexer.token(&mut |_| {});
+        spans.push(token.span);
+        if token.kind == Kind::End {
+            return spans;
+        }
+    }
 }
 
 /// A name in Unicode normal form C, so that its composed and decomposed spellings are one name.
@@ -56,12 +36,57 @@ pub(crate) fn normalize(name: &str) -> Cow<'_, str> {
     if name.is_ascii() { name.into() } else { name.nfc().collect::<String>().into() }
 }
 
-struct Lexer<'a> {
+pub(super) struct Lexer<'a> {
     text: &'a str,
     position: usize,
 }
 
-impl Lexer<'_> {
+impl<'a> Lexer<'a> {
+    pub(super) fn new(text: &'a str) -> Self {
+        Self { text, position: 0 }
+    }
+
+    /// Adds tokens up to the next `val` or `def` that starts a line outside all brackets, or up to
+    /// [`Kind::End`]. No statement goes past either, so a large file is never all tokens at once.
+    pub(super) fn extend(
+        &mut self,
+        tokens: &mut Vec<Token>,
+        brackets: &mut Brackets,
+    ) -> Result<(), Box<Diagnostic>> {
+        if self.text.len() > limits::FILE_SIZE {
+            return Err(limits::file_too_large().into());
+        }
+        loop {
+            let token = self.token(&mut |_| {});
+            tokens.push(token);
+            brackets.pair(tokens);
+            if brackets.open.len() > limits::NESTING + limits::TYPE_NESTING {
+                let span = tokens[brackets.open[limits::NESTING].0].span;
+                return Err(limits::exceeded(limits::NESTING, "levels of nesting", span).into());
+            }
+            if tokens.len() > limits::TOKENS {
+                let what = "tokens between two top-level definitions";
+                return Err(limits::exceeded(limits::TOKENS, what, token.span).into());
+            }
+            match token.kind {
+                Kind::Val | Kind::Def if token.starts_line && brackets.open.is_empty() => {
+                    return Ok(());
+                }
+                // An unclosed comment hides braces that are there.
+                Kind::End
+                    if tokens.iter().rev().take(2).any(|last| last.kind == Kind::OpenComment) =>
+                {
+                    return Ok(());
+                }
+                Kind::End => {
+                    *tokens = brackets.mark_missing_braces(self.text, std::mem::take(tokens));
+                    return Ok(());
+                }
+                _ => {}
+            }
+        }
+    }
+
     #[inline]
     fn token(&mut self, on_comment: &mut impl FnMut(Span)) -> Token {
         let starts_line = self.skip_blanks(on_comment);

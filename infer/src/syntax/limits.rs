@@ -4,8 +4,8 @@ use crate::{Code, Diagnostic, Span};
 
 /// Bytes in a file.
 pub(crate) const FILE_SIZE: usize = 256 << 20;
-/// Tokens in a file. They are all held at once, at 16 bytes each.
-pub(crate) const TOKENS: usize = 60_000_000;
+/// Tokens between two top-level definitions. They are held at once, at 16 bytes each.
+pub(crate) const TOKENS: usize = 30_000_000;
 /// Expressions inside expressions.
 pub(crate) const NESTING: usize = 1_000;
 /// Types inside types. The type of a function nested `n` deep is itself nested `2n` deep.

@@ -7,7 +7,8 @@ mod statements;
 mod types;
 
 use super::ast::{Ast, Binder, Symbol, TypeId};
-use super::lexer::{normalize, tokenize};
+use super::brackets::Brackets;
+use super::lexer::{Lexer, normalize};
 use super::limits;
 use super::token::{Kind, Token};
 use crate::{Diagnostic, Span, deeper};
@@ -17,10 +18,7 @@ use crate::{Diagnostic, Span, deeper};
 /// A statement with an error is [`Broken`](super::ast::StatementKind::Broken), and the others are
 /// whole. Past a limit the tree is empty.
 pub(crate) fn parse(text: &str) -> (Ast, Vec<Diagnostic>) {
-    let mut parser = match Parser::new(text) {
-        Ok(parser) => parser,
-        Err(error) => return (Ast::default(), vec![*error]),
-    };
+    let mut parser = Parser::new(text);
     match parser.program() {
         Ok(body) => parser.ast.body = body,
         Err(_) => parser.ast = Ast::default(),
@@ -31,7 +29,8 @@ pub(crate) fn parse(text: &str) -> (Ast, Vec<Diagnostic>) {
 
 /// `text` as one qualified type, in a tree that has no statements.
 pub(crate) fn parse_type(text: &str) -> Option<(Ast, TypeId)> {
-    let mut parser = Parser::new(text).ok()?;
+    let mut parser = Parser::new(text);
+    parser.refill().ok()?;
     let ty = parser.qualified_type().ok()?;
     parser.at(Kind::End).then_some((parser.ast, ty))
 }
@@ -55,8 +54,11 @@ enum Breaks {
 
 struct Parser<'a> {
     text: &'a str,
+    lexer: Lexer<'a>,
+    brackets: Brackets,
+    /// The current stretch of the file: see [`Lexer::extend`].
     tokens: Vec<Token>,
-    /// The index of the next token. It never moves past [`Kind::End`].
+    /// The index of the next token. It never moves past the last.
     next: usize,
     breaks: Breaks,
     expression_depth: usize,
@@ -66,17 +68,34 @@ struct Parser<'a> {
 }
 
 impl<'a> Parser<'a> {
-    fn new(text: &'a str) -> Result<Self, Box<Diagnostic>> {
-        Ok(Self {
+    fn new(text: &'a str) -> Self {
+        Self {
             text,
-            tokens: tokenize(text)?,
+            lexer: Lexer::new(text),
+            brackets: Brackets::default(),
+            tokens: Vec::new(),
             next: 0,
             breaks: Breaks::EndStatement,
             expression_depth: 0,
             type_depth: 0,
             ast: Ast::default(),
             diagnostics: Vec::new(),
+        }
+    }
+
+    /// Moves on to the next stretch, keeping the next token and the one before it.
+    fn refill(&mut self) -> Parsed<()> {
+        let done = self.next.saturating_sub(1);
+        self.tokens.drain(..done);
+        self.next -= done;
+        self.lexer.extend(&mut self.tokens, &mut self.brackets).map_err(|error| {
+            self.diagnostics.push(*error);
+            Abandoned::File
         })
+    }
+
+    fn at_last_token(&self) -> bool {
+        self.next + 1 == self.tokens.len()
     }
 
     fn token(&self) -> Token {

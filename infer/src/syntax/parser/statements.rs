@@ -10,10 +10,15 @@ use crate::syntax::token::Kind;
 impl Parser<'_> {
     pub(super) fn program(&mut self) -> Parsed<Vec<Statement>> {
         let mut body = Vec::new();
+        self.refill()?;
         loop {
             self.statements(&mut body)?;
             if self.at(Kind::End) {
                 return Ok(body);
+            }
+            if self.at_last_token() {
+                self.refill()?;
+                continue;
             }
             self.fail(self.surplus_closer());
             self.within(self.diagnostics.len(), limits::ERRORS, "syntax errors")?;
@@ -29,11 +34,11 @@ impl Parser<'_> {
         Ok(body)
     }
 
-    /// Parses up to a `}` or the end of the file.
+    /// Parses up to a `}` or the end of the stretch.
     fn statements(&mut self, body: &mut Vec<Statement>) -> Parsed<()> {
         loop {
             while self.eat(Kind::Semicolon) {}
-            if self.token().kind.ends_body() {
+            if self.token().kind.ends_body() || self.at_last_token() {
                 return Ok(());
             }
             let (first, start) = (self.next, self.token().span);

@@ -94,6 +94,11 @@ fn one_cause_is_reported_once() {
     fails("f({ g({ h(1 +", &["1:13: expected an expression"], "broken()");
     fails("{ { /* 1 }\n}", &["1:5: this comment is never closed"], "broken()");
     fails("f({ 1) })\n2", &["1:6: unmatched `)`"], "‹f(‹{ broken() }›)›; 2");
+    fails(
+        "{}\nval a = {\n  1\nval b = 2",
+        &["2:9: this `{` is never closed"],
+        "‹{  }›; broken(a); val b = 2",
+    );
     fails("1\n}\n2", &["2:1: unmatched `}`"], "1; 2");
     fails("val a =", &["1:7: expected an expression"], "broken(a)");
 }
