@@ -1,58 +1,67 @@
 //! The pipeline as one call, and what it found.
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use crate::elaborated::Elaborated;
+use crate::inference::{self, Inferred};
 use crate::syntax::ast::Ast;
-use crate::{Diagnostic, Edit, Span};
-
-/// How to infer.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Options {}
+use crate::{
+    Binding, Code, Diagnostic, Edit, Options, Span, blame, core_text, elaborate, report, shapes,
+    syntax,
+};
 
 /// The outcome of inference on one program.
-#[derive(Debug, Default)]
+#[derive(Debug)]
 pub struct Analysis {
     pub(crate) ast: Ast,
+    /// The statements that have shapes, solved. There is none past a limit.
+    pub(crate) inferred: Option<Inferred>,
     /// The checked core program, if the program is accepted.
     pub(crate) core: Option<Elaborated>,
     /// The time that each phase took, in order.
     pub(crate) timings: Vec<(&'static str, Duration)>,
+    checker_visits: u64,
     diagnostics: Vec<Diagnostic>,
 }
 
-/// A `val` or a `def`, with what was inferred for it.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Binding {
-    /// The name that it binds.
-    pub name: String,
-    /// `val` or `def`.
-    pub kind: BindingKind,
-    /// Where the name is bound.
-    pub span: Span,
-    /// Its qualified type.
-    pub ty: String,
-    /// The atoms of its outer qualifier.
-    pub qualifier: Vec<String>,
-    /// Its roots: the names bound with `♦` in its transitive closure, itself included.
-    pub reaches: Vec<String>,
-}
-
-/// The keyword of a [`Binding`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum BindingKind {
-    /// `val`.
-    Val,
-    /// `def`.
-    Def,
-}
-
 /// Parses `text`, infers its annotations, and has the checker verify the result.
-pub fn analyze(_text: &str, _options: &Options) -> Analysis {
-    Analysis::default()
+///
+/// ```
+/// let analysis = reach_infer::analyze("val a = new Ref(1)\nval b = a", &Default::default());
+/// assert!(analysis.diagnostics().is_empty());
+/// assert_eq!(analysis.bindings()[1].ty, "Ref[Int]^a");
+/// ```
+pub fn analyze(text: &str, options: &Options) -> Analysis {
+    let mut timings = Timings::default();
+    let (ast, mut diagnostics) = timings.time("parse", || syntax::parse(text));
+    let (tree, shape_errors) = timings.time("shapes", || shapes::infer(&ast));
+    diagnostics.extend(shape_errors);
+    let is_past_limit = diagnostics.iter().any(|diagnostic| diagnostic.code == Code::Limit);
+    let inferred =
+        if is_past_limit { Err(Vec::new()) } else { inference::infer(tree, options, &mut timings) };
+    let inferred = inferred.map_err(|errors| diagnostics.extend(errors)).ok();
+    diagnostics.extend(inferred.iter().flat_map(|inferred| blame::diagnostics(&ast, inferred)));
+
+    let (mut core, mut checker_visits) = (None, 0);
+    if let Some(inferred) = inferred.as_ref().filter(|_| diagnostics.is_empty()) {
+        let mut elaborated = timings.time("elaborate", || elaborate::elaborate(inferred));
+        match timings.time("check", || core_text::verify(&mut elaborated, &ast.symbols)) {
+            Ok(checked) => (core, checker_visits) = (Some(elaborated), checked.closure_visits()),
+            Err(refusal) => diagnostics.push(refused(refusal)),
+        }
+    }
+    diagnostics.sort_by_key(|diagnostic| diagnostic.labels.first().map(|label| label.span.start));
+    diagnostics.dedup();
+    Analysis { ast, inferred, core, timings: timings.0, checker_visits, diagnostics }
+}
+
+/// The checker may run out of fuel. Any other refusal means that inference is wrong.
+fn refused(refusal: Diagnostic) -> Diagnostic {
+    if refusal.code == Code::Limit {
+        return refusal;
+    }
+    let message = format!("the checker refused what inference produced: {}", refusal.message);
+    Diagnostic { code: Code::Internal, message, ..refusal }
 }
 
 impl Analysis {
@@ -63,31 +72,69 @@ impl Analysis {
 
     /// Every `val` and `def` that could be typed, in source order.
     pub fn bindings(&self) -> Vec<Binding> {
-        Vec::new()
+        let described =
+            self.inferred.iter().flat_map(|inferred| report::describe(&self.ast, inferred));
+        described.map(|(binding, _)| binding).collect()
     }
 
-    /// The type of the program's last value, if that could be typed.
+    /// The type of the program's last value, if the program is accepted.
     pub fn result_type(&self) -> Option<String> {
-        None
+        self.core.as_ref()?;
+        report::result_type(&self.ast, self.inferred.as_ref()?)
     }
 
     /// The insertions that fill in the program's annotations, in source order.
     pub fn annotations(&self) -> Vec<Edit> {
-        Vec::new()
+        self.inferred
+            .as_ref()
+            .map_or_else(Vec::new, |inferred| report::annotations(&self.ast, inferred))
     }
 
     /// Whether the type of the binding whose name is at `name` is `written`, up to bound names.
-    pub(crate) fn has_type(&self, _name: Span, _written: &str) -> bool {
-        false
+    pub(crate) fn has_type(&self, name: Span, written: &str) -> bool {
+        self.bindings()
+            .iter()
+            .any(|binding| binding.span == name && report::is_same_type(&binding.ty, written))
     }
 
     /// Each constraint as text, with the place that it comes from.
     pub(crate) fn constraints(&self) -> Vec<(Span, String)> {
-        Vec::new()
+        self.inferred
+            .as_ref()
+            .map_or_else(Vec::new, |inferred| report::constraints(&self.ast, inferred))
     }
 
-    /// What the solver counted.
+    /// What the solver and the checker counted.
     pub(crate) fn counts(&self) -> Vec<(&'static str, u64)> {
-        Vec::new()
+        let Some(Inferred { counts, rounds, .. }) = self.inferred else { return Vec::new() };
+        vec![
+            ("variables", counts.variables),
+            ("classes", counts.classes),
+            ("constraints", counts.constraints),
+            ("rounds", rounds),
+            ("sweeps", counts.sweeps),
+            ("solver steps", counts.steps),
+            ("solver closure visits", counts.closure_visits),
+            ("checker closure visits", self.checker_visits),
+        ]
+    }
+}
+
+/// The time spent in each phase.
+#[derive(Debug, Default)]
+pub(crate) struct Timings(Vec<(&'static str, Duration)>);
+
+impl Timings {
+    pub(crate) fn time<R>(&mut self, phase: &'static str, run: impl FnOnce() -> R) -> R {
+        let _span = tracing::info_span!("phase", phase).entered();
+        let start = Instant::now();
+        let result = run();
+        let elapsed = start.elapsed();
+        tracing::info!("finished");
+        match self.0.iter_mut().find(|(name, _)| *name == phase) {
+            Some((_, total)) => *total += elapsed,
+            None => self.0.push((phase, elapsed)),
+        }
+        result
     }
 }

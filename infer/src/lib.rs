@@ -1,25 +1,34 @@
 //! Qualifier inference for reachability types with arenas.
 
 mod analysis;
+mod blame;
 mod checked;
 mod cli;
 mod core_text;
 mod diagnostic;
+mod elaborate;
 mod elaborated;
 mod erase;
 mod expect;
+mod generate;
 mod index;
+mod inference;
+mod options;
 mod render;
+mod report;
+mod shapes;
 mod source;
 mod span;
 mod syntax;
 
-pub use analysis::{Analysis, Binding, BindingKind, Options, analyze};
+pub use analysis::{Analysis, analyze};
 #[doc(hidden)]
 pub use cli::main;
 pub use core_text::{CoreProgram, check_core};
 pub use diagnostic::{Code, Diagnostic, Edit, Help, Label};
 pub use expect::{Unmet, unmet_expectations};
+pub use options::{Avoidance, Generalisation, Options, Parameters};
+pub use report::{Binding, BindingKind};
 pub use source::{DecodeError, Position, Source};
 pub use span::Span;
 

@@ -191,16 +191,17 @@ impl Solver {
                             });
                         }
                         // Why a carrier was first needed is some other atom's story.
-                        Cause::Delivery(delivery)
-                            if thread == Thread::Carrier && self.stands_in(id, delivery) => {}
-                        Cause::Delivery(delivery) => tasks.push(Task::Delivery(delivery, thread)),
+                        Cause::Routed(_) if thread == Thread::Carrier => {}
+                        Cause::Delivery(delivery) | Cause::Routed(delivery) => {
+                            tasks.push(Task::Delivery(delivery, thread))
+                        }
                         Cause::Overlap(edge) => {
                             steps.push(Step { atom: fact.atom, origin: self.origin(edge), thread });
                             let Constraint::Admit(call) = self.constraint(edge) else { continue };
                             for (side, thread) in
                                 [(call.function, Thread::Function), (call.argument, thread)]
                             {
-                                let path = self.path(side, fact.atom);
+                                let path = self.path(side, fact.atom, id);
                                 tasks.extend(path.into_iter().map(|fact| Task::Fact(fact, thread)));
                             }
                         }
@@ -213,20 +214,19 @@ impl Solver {
         steps
     }
 
-    fn stands_in(&self, fact: FactId, delivery: Delivery) -> bool {
-        self.system.facts[fact].atom != self.atom(delivery)
-            && !matches!(self.constraint(delivery.edge), Constraint::Substitute { .. })
-    }
-
     /// The facts on a shortest path from `sought` back to `var`, through binders' qualifiers.
-    pub(crate) fn path(&self, var: Var, sought: Atom) -> Vec<FactId> {
+    /// It has only facts from `before`, as later ones may be consequences of what it explains.
+    pub(crate) fn path(&self, var: Var, sought: Atom, before: FactId) -> Vec<FactId> {
         let mut arrival: FxHashMap<Atom, (FactId, Option<Atom>)> = FxHashMap::default();
         let mut frontier = VecDeque::from([(var, None)]);
         while let Some((var, from)) = frontier.pop_front()
             && !arrival.contains_key(&sought)
         {
-            for member in
-                self.system.vars[var].set.members().iter().filter(|member| member.atom >= sought)
+            for member in self.system.vars[var]
+                .set
+                .members()
+                .iter()
+                .filter(|member| member.atom >= sought && member.fact < before)
             {
                 arrival.entry(member.atom).or_insert_with(|| {
                     frontier

@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 use crate::blame::{Failure, Step};
 use crate::constraint::{Constraint, Replacement};
 use crate::ids::{Atom, Choice, Origin, Scope, Subst, Var};
-use crate::solve::Solver;
+use crate::solve::{Pin, Solver};
 use crate::variable::{BinderKind, Kind, Role, Variable};
 
 /// The size of a system, and the work that solving it took.
@@ -227,12 +227,21 @@ impl Solution {
     /// Why the open domain `var` cannot have `♦`: each constraint at which its parameter had to be
     /// unfolded, with the variable that it was bound for, and so on from there.
     pub fn why_precise(&self, var: Var) -> Vec<(Origin, Var)> {
-        let pin = |var| self.solver.domains.binding_pin(var);
-        let mut seen = FxHashSet::default();
-        std::iter::successors(pin(var), |last| pin(last.landing))
-            .take_while(|pin| seen.insert(pin.landing))
+        self.pins(var)
             .map(|pin| (self.solver.system.constraints[pin.constraint].origin, pin.landing))
             .collect()
+    }
+
+    /// Whether the route of [`Self::why_precise`] ends in a call's overlap.
+    pub fn is_pinned_by_overlap(&self, var: Var) -> bool {
+        self.pins(var).last().is_some_and(|pin| pin.is_overlap)
+    }
+
+    fn pins(&self, var: Var) -> impl Iterator<Item = Pin> + '_ {
+        let pin = |var| self.solver.domains.binding_pin(var);
+        let mut seen = FxHashSet::default();
+        std::iter::successors(pin(var), move |last| pin(last.landing))
+            .take_while(move |pin| seen.insert(pin.landing))
     }
 
     fn variable(&self, var: Var) -> &Variable {

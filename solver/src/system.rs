@@ -133,6 +133,13 @@ impl System {
         var
     }
 
+    /// A variable with the atoms of `from`. It gives explanations a step at `origin`.
+    pub fn copy(&mut self, from: Var, origin: Origin) -> Var {
+        let into = self.variable(Kind::Derived, origin);
+        self.subset(from, into, origin);
+        into
+    }
+
     /// The variable `left ∪ right`.
     pub fn union(&mut self, left: Var, right: Var, origin: Origin) -> Var {
         if left == Var::EMPTY || left == right {
@@ -141,8 +148,7 @@ impl System {
         if right == Var::EMPTY {
             return left;
         }
-        let into = self.variable(Kind::Derived, origin);
-        self.subset(left, into, origin);
+        let into = self.copy(left, origin);
         self.subset(right, into, origin);
         into
     }

@@ -130,6 +130,8 @@ pub(crate) enum Cause {
     Given,
     /// The delivered atom itself, or what stands in for it.
     Delivery(Delivery),
+    /// A parameter or a quantifier whose replacement took the delivered atom.
+    Routed(Delivery),
     /// In the closures of both sides of this edge's call.
     Overlap(EdgeId),
 }

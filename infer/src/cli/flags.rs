@@ -2,14 +2,41 @@
 
 use clap::{Args, FromArgMatches};
 
-use crate::Options;
+use crate::{Avoidance, Generalisation, Options, Parameters};
 
 #[derive(Clone, Debug, Args)]
-pub(crate) struct InferenceFlags {}
+#[command(next_help_heading = "Inference")]
+pub(crate) struct InferenceFlags {
+    /// Avoid a name that goes out of scope only by unfolding it
+    #[arg(long)]
+    unfold_only: bool,
+    /// Use self-references, but insert no coercion to introduce one
+    #[arg(long, conflicts_with = "unfold_only")]
+    no_coercions: bool,
+    /// Generalise definitions over shapes, but not over qualifiers
+    #[arg(long)]
+    no_qualifier_generalisation: bool,
+    /// Infer no parameter with `♦`
+    #[arg(long)]
+    precise_parameters: bool,
+}
 
 impl InferenceFlags {
     pub(crate) fn options(&self) -> Options {
-        Options::default()
+        let mut options = Options::default();
+        if self.unfold_only {
+            options.avoidance = Avoidance::Unfolding;
+        }
+        if self.no_coercions {
+            options.avoidance = Avoidance::SelfReferences;
+        }
+        if self.no_qualifier_generalisation {
+            options.generalisation = Generalisation::Shapes;
+        }
+        if self.precise_parameters {
+            options.parameters = Parameters::Precise;
+        }
+        options
     }
 
     /// The options that `words` select, or what they should have been.

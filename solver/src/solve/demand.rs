@@ -171,12 +171,7 @@ impl Solver {
         }
         if self.system.binders[atom].kind == BinderKind::Parameter {
             let domain = self.system.binders[atom].qualifier;
-            self.pin(
-                domain,
-                route.base,
-                self.edges[binder.edge].constraint,
-                demand.yields_to_fresh(),
-            );
+            self.pin(domain, route.base, self.edges[binder.edge].constraint, demand);
         }
         self.unfold(binder, route.target, demand);
         true

@@ -8,6 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::Solver;
+use super::demand::Demand;
 use crate::constraint::Constraint;
 use crate::ids::{Atom, ConstraintId, Var};
 use crate::variable::{BinderKind, Cause, Kind, Role};
@@ -29,6 +30,7 @@ pub(crate) struct Domains {
 pub(crate) struct Pin {
     pub landing: Var,
     pub constraint: ConstraintId,
+    pub is_overlap: bool,
     /// The place could not do with a fresh parameter in any other way.
     is_binding: bool,
 }
@@ -115,7 +117,7 @@ impl Solver {
         domain: Var,
         landing: Var,
         constraint: ConstraintId,
-        yields_to_fresh: bool,
+        demand: Demand,
     ) {
         let base = self.system.base(domain);
         if base == landing || self.system.position(base).is_none() {
@@ -123,10 +125,15 @@ impl Solver {
         }
         let has_self =
             self.system.position(landing).is_some_and(|position| position.this.is_some());
-        let is_binding = !has_self && !(yields_to_fresh && self.may_be_fresh(landing));
+        let is_binding = !(has_self || demand.yields_to_fresh() && self.may_be_fresh(landing));
         let pins = self.domains.pins.entry(base).or_default();
         if !pins.iter().any(|pin| pin.landing == landing && pin.is_binding == is_binding) {
-            pins.push(Pin { landing, constraint, is_binding });
+            pins.push(Pin {
+                landing,
+                constraint,
+                is_overlap: demand == Demand::Overlap,
+                is_binding,
+            });
         }
     }
 
@@ -136,7 +143,7 @@ impl Solver {
         let is_precise =
             self.system.position(into).is_none() || self.domains.pins.contains_key(&into);
         if is_precise && !self.is_growing(into) && self.is_undecided(from) {
-            self.pin(from, into, constraint, true);
+            self.pin(from, into, constraint, Demand::Argument(None));
         }
     }
 

@@ -21,6 +21,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use self::classes::Classes;
 use self::closure::Reachability;
 use self::domain::Domains;
+pub(crate) use self::domain::Pin;
 pub(crate) use self::scopes::Scopes;
 use crate::blame::FailureKind;
 use crate::constraint::{Constraint, Depth};

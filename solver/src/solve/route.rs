@@ -103,7 +103,7 @@ impl Solver {
     }
 
     fn take(&mut self, way: Way, delivery: Delivery, route: &Route) -> bool {
-        self.add(way.binder, route.base, Cause::Delivery(delivery));
+        self.add(way.binder, route.base, Cause::Routed(delivery));
         self.add(self.atom(delivery), way.value, Cause::Delivery(delivery));
         true
     }

@@ -1,0 +1,368 @@
+//! Wording the solver's failures as diagnostics, with labels along the path of the atom to blame.
+
+use reach_solver::{Atom, BinderKind, Failure, FailureKind, Step, Thread, Var};
+use rustc_hash::FxHashSet;
+
+use crate::generate::reason::{Provenance, Reason};
+use crate::inference::Inferred;
+use crate::syntax::ast::Ast;
+use crate::{Code, Diagnostic, Edit, Span};
+
+/// A longer path keeps this many labels at each end.
+const LABELS_AT_EACH_END: usize = 3;
+
+/// Steps that may be spent on explanations in all. After that a diagnostic has just its own place.
+const STEPS: usize = 5_000_000;
+
+/// One diagnostic for each cause.
+pub(crate) fn diagnostics(ast: &Ast, inferred: &Inferred) -> Vec<Diagnostic> {
+    let mut steps = 0;
+    let (mut causes, mut places) = (FxHashSet::default(), FxHashSet::default());
+    let mut diagnostics = Vec::new();
+    for failure in inferred.solution.failures() {
+        let story = Story::new(ast, inferred, failure, steps < STEPS);
+        steps += story.steps.len();
+        let diagnostic = story.diagnostic();
+        if causes.insert(story.cause(&diagnostic)) & places.insert(diagnostic.labels[0].span) {
+            diagnostics.push(diagnostic);
+        }
+    }
+    diagnostics
+}
+
+/// A failure, from the allocation to the place that cannot take it.
+pub(crate) struct Story<'a> {
+    ast: &'a Ast,
+    inferred: &'a Inferred,
+    failure: &'a Failure,
+    /// How the atom came to be fresh, and then how it came to the failure.
+    steps: Vec<Step>,
+    /// Where the parameter that the atom is passed for goes on to.
+    onward: Vec<Provenance>,
+    /// The qualifier that is too small, or too old.
+    target: Var,
+    /// The binder to name in the message, or `♦` if the value has none.
+    subject: Atom,
+}
+
+impl<'a> Story<'a> {
+    pub(crate) fn new(
+        ast: &'a Ast,
+        inferred: &'a Inferred,
+        failure: &'a Failure,
+        is_told: bool,
+    ) -> Self {
+        let solution = &inferred.solution;
+        let mut steps = if is_told { solution.explain(failure) } else { Vec::new() };
+        let mut traced = FxHashSet::default();
+        while let Some(first) =
+            steps.iter().find(|step| step.thread == Thread::Main).map(|step| step.atom)
+            && first != Atom::FRESH
+            && traced.insert(first)
+        {
+            steps.splice(0..0, solution.why(Atom::FRESH, solution.qualifier(first)));
+        }
+        let route = solution.why_precise(failure.target);
+        let target = route.last().map_or(failure.target, |&(_, landing)| landing);
+        let onward =
+            route.iter().map(|&(origin, _)| inferred.generated.provenance(origin)).collect();
+        let mut story =
+            Self { ast, inferred, failure, steps, onward, target, subject: failure.atom };
+        story.subject =
+            story.scoped_subject().or_else(|| story.named_subject()).unwrap_or(failure.atom);
+        story
+    }
+
+    fn main_atoms(&self) -> impl DoubleEndedIterator<Item = Atom> {
+        let main = self.steps.iter().filter(|step| step.thread == Thread::Main);
+        main.map(|step| step.atom).chain([self.failure.atom])
+    }
+
+    /// The scoped binder that the failing atom is, stands for or reaches, if the target outlives it.
+    fn scoped_subject(&self) -> Option<Atom> {
+        let solution = &self.inferred.solution;
+        if self.failure.kind == FailureKind::Outlives {
+            return Some(self.failure.atom);
+        }
+        let scope = solution
+            .scope(self.target)
+            .filter(|_| self.failure.kind == FailureKind::Uncovered && self.target != Var::EMPTY)?;
+        let is_outlived = |&atom: &Atom| {
+            solution.kind(atom) == BinderKind::Scoped && !solution.is_in_scope(atom, scope)
+        };
+        let reached = || {
+            if self.steps.is_empty() {
+                Vec::new()
+            } else {
+                solution.closure(solution.qualifier(self.failure.atom))
+            }
+        };
+        self.main_atoms().find(is_outlived).or_else(|| reached().into_iter().find(is_outlived))
+    }
+
+    /// For an overlap, the cell that the outermost caller shares. Otherwise the last `val` on the way.
+    fn named_subject(&self) -> Option<Atom> {
+        let is_val = |&atom: &Atom| {
+            self.inferred.solution.is_fresh(atom)
+                && self.inferred.solution.kind(atom) != BinderKind::Parameter
+                && self.name(atom).is_some()
+        };
+        let shared = self.steps.iter().filter(|_| self.failure.kind == FailureKind::Overlap);
+        self.main_atoms()
+            .rfind(is_val)
+            .or_else(|| shared.map(|step| step.atom).find(is_val))
+            .or_else(|| self.main_atoms().rfind(|&atom| self.name(atom).is_some()))
+    }
+
+    fn name(&self, atom: Atom) -> Option<&'a str> {
+        Some(
+            self.ast
+                .symbols
+                .name(self.inferred.tree.binders[self.inferred.generated.source(atom)?].symbol?),
+        )
+    }
+
+    /// How to refer to `atom` in a sentence.
+    fn mention(&self, atom: Atom) -> String {
+        match (self.name(atom), self.inferred.solution.kind(atom)) {
+            (Some(name), _) => format!("`{name}`"),
+            (None, BinderKind::Scoped) => "a scoped cell".into(),
+            (None, BinderKind::Parameter) => "a function's argument".into(),
+            (None, BinderKind::SelfReference | BinderKind::Opaque(_)) => {
+                "what a function captures".into()
+            }
+            (None, _) => "a fresh value".into(),
+        }
+    }
+
+    fn provenance(&self, step: &Step) -> Provenance {
+        self.inferred.generated.provenance(step.origin)
+    }
+
+    fn target(&self) -> Provenance {
+        self.inferred.generated.provenance(self.inferred.solution.origin(self.target))
+    }
+
+    pub(crate) fn code(&self) -> Code {
+        let is_written = self.target().reason == Reason::Annotation || self.target == Var::EMPTY;
+        let is_overlap = self.failure.kind == FailureKind::Overlap
+            || self.inferred.solution.is_pinned_by_overlap(self.failure.target);
+        match self.failure.kind {
+            FailureKind::Outlives => Code::Escape,
+            _ if is_overlap && is_written => Code::Overlap,
+            FailureKind::Uncovered if self.scoped_subject().is_some() => Code::Escape,
+            FailureKind::SelfInType | FailureKind::FreshInType => Code::Qualifier,
+            _ if is_written => Code::Qualifier,
+            _ => Code::Unnameable,
+        }
+    }
+
+    /// What two reports of one mistake have in common.
+    fn cause(&self, diagnostic: &Diagnostic) -> (Code, Option<Span>, Span) {
+        let allocation = self
+            .steps
+            .iter()
+            .map(|step| self.provenance(step))
+            .find(|step| step.reason == Reason::Allocation);
+        let binder = self
+            .inferred
+            .generated
+            .source(self.subject)
+            .map(|source| self.inferred.tree.binders[source].span);
+        let subject = binder.or(allocation.map(|allocation| allocation.span));
+        let place = match diagnostic.code {
+            Code::Escape | Code::Unnameable
+                if subject.is_some() && self.target().reason == Reason::Contents =>
+            {
+                self.target().span
+            }
+            _ => diagnostic.labels[0].span,
+        };
+        (diagnostic.code, subject, place)
+    }
+
+    /// The failing constraint, unless that is inside a definition and a later use is what breaks it.
+    fn offence(&self) -> Provenance {
+        let failing = self.inferred.generated.provenance(self.failure.origin);
+        let is_use = |step: &Provenance| match step.reason {
+            Reason::Argument | Reason::Return => true,
+            Reason::Capture | Reason::Read => self.code() == Code::Qualifier,
+            _ => false,
+        };
+        let uses = self.steps.iter().map(|step| self.provenance(step)).filter(is_use);
+        uses.filter(|step| step.span.start >= failing.span.end)
+            .max_by_key(|step| step.span.end)
+            .unwrap_or(failing)
+    }
+
+    fn diagnostic(&self) -> Diagnostic {
+        let (code, subject, offence) = (self.code(), self.mention(self.subject), self.offence());
+        let failing = self.inferred.generated.provenance(self.failure.origin);
+        let is_cell = self.target().reason == Reason::Contents;
+        let message = match (code, self.failure.kind) {
+            (Code::Escape, _) if self.name(self.subject).is_none() => {
+                "a scoped cell would outlive its scope".into()
+            }
+            (Code::Escape, _) => format!("the scoped cell {subject} would outlive its scope"),
+            (Code::Overlap, _) => format!("{subject} is shared where `♦` asks for separation"),
+            (_, FailureKind::SelfInType) => {
+                "this function cannot be called, as its self-reference is inside its result type"
+                    .into()
+            }
+            (_, FailureKind::FreshInType) => {
+                "a fresh argument cannot be put inside the result type".into()
+            }
+            (Code::Qualifier, _) => format!("a written qualifier does not allow {subject}"),
+            (_, FailureKind::Overlap) => format!(
+                "a function and its argument share {subject}, which the function's type cannot name"
+            ),
+            _ if is_cell => {
+                format!("{subject} cannot be named in the type of the cell that would hold it")
+            }
+            _ => format!("{subject} would have to be named where it has no name"),
+        };
+        let label = match (code, offence.reason) {
+            (Code::Overlap, _) => {
+                format!("this reaches {subject}, as does the function or an earlier argument")
+            }
+            (_, Reason::Exit) => format!("{subject} leaves its scope here"),
+            (_, Reason::Binding | Reason::Subsumption | Reason::Call | Reason::Bookkeeping) => {
+                format!("this reaches {subject}")
+            }
+            (_, reason) => format!("{subject} is {}", action(reason).unwrap_or("used here")),
+        };
+        let mut diagnostic = Diagnostic::new(code, message, offence.span, label);
+        let mut path = self.path();
+        path.retain(|(span, _)| *span != offence.span);
+        if failing.span != offence.span {
+            path.retain(|(span, _)| *span != failing.span);
+            path.push((
+                failing.span,
+                match code {
+                    Code::Overlap => "the two meet here".into(),
+                    _ if failing.reason == Reason::Exit => "it leaves its scope here".into(),
+                    _ => action(failing.reason).unwrap_or("and so this reaches it").into(),
+                },
+            ));
+        }
+        path.extend(self.onward.iter().filter_map(|step| {
+            Some((step.span, format!("the parameter is {}", action(step.reason)?)))
+        }));
+        let mut seen = FxHashSet::from_iter([offence.span]);
+        path.retain(|(span, _)| *span != Span::default() && seen.insert(*span));
+        if path.len() > 2 * LABELS_AT_EACH_END + 1 {
+            let skipped = path.drain(LABELS_AT_EACH_END..path.len() - LABELS_AT_EACH_END).len();
+            diagnostic = diagnostic.note(format!("{skipped} more steps on the way are not shown"));
+        }
+        let diagnostic = path
+            .into_iter()
+            .fold(diagnostic, |diagnostic, (span, label)| diagnostic.label(span, label));
+        self.explain_target(diagnostic, &subject)
+    }
+
+    fn path(&self) -> Vec<(Span, String)> {
+        let label = |step: &Step| {
+            let Provenance { reason, span } = self.provenance(step);
+            let text = match reason {
+                Reason::Allocation if self.code() == Code::Escape => {
+                    "allocated here, and freed at the end of its block".into()
+                }
+                Reason::Allocation => "allocated here".into(),
+                Reason::Annotation if step.atom == Atom::FRESH => "declared fresh here".into(),
+                Reason::Annotation => format!("declared to reach {} here", self.mention(step.atom)),
+                Reason::Binding if step.atom == Atom::FRESH || self.name(step.atom).is_none() => {
+                    return None;
+                }
+                Reason::Binding => format!("this name reaches {}", self.mention(step.atom)),
+                Reason::Observation if self.name(step.atom).is_some() => {
+                    format!("the function has to capture {} for this", self.mention(step.atom))
+                }
+                Reason::Capture if self.name(step.atom).is_some() => {
+                    format!("{} is captured here", self.mention(step.atom))
+                }
+                _ => action(reason)?.into(),
+            };
+            Some((span, text))
+        };
+        self.steps.iter().filter_map(label).collect()
+    }
+
+    fn explain_target(&self, diagnostic: Diagnostic, subject: &str) -> Diagnostic {
+        let Provenance { reason, span } = self.target();
+        let is_labelled = diagnostic.labels.iter().any(|label| label.span == span);
+        match (diagnostic.code, reason) {
+            _ if !matches!(self.failure.kind, FailureKind::Uncovered | FailureKind::Overlap) => {
+                diagnostic
+            }
+            (Code::Overlap, _) => {
+                let diagnostic = diagnostic.label(span, "this allows no such sharing");
+                if self.steps.iter().any(|step| self.provenance(step).reason == Reason::Placement) {
+                    diagnostic.note("cells in one arena count as one, so they are never separate")
+                } else {
+                    diagnostic
+                }
+            }
+            (Code::Qualifier, Reason::Annotation) => {
+                self.suggest_atom(diagnostic.label(span, "the qualifier is written here"), span)
+            }
+            (_, Reason::Annotation) => {
+                diagnostic.label(span, format!("this is outside the scope of {subject}"))
+            }
+            (Code::Escape, Reason::Contents) if !is_labelled => {
+                diagnostic.label(span, "this cell outlives it")
+            }
+            (Code::Unnameable, Reason::Contents) => {
+                let diagnostic = if is_labelled {
+                    diagnostic
+                } else {
+                    diagnostic.label(span, "the cell's type is fixed here")
+                };
+                diagnostic.note("a cell can hold only what has a name wherever its type is needed, such as an older cell or arena")
+            }
+            (Code::Unnameable, _) if !is_labelled && span != Span::default() => {
+                diagnostic.label(span, "the type is fixed here")
+            }
+            _ => diagnostic,
+        }
+    }
+
+    /// Offers to add the failing atom to the written qualifier at `span`, if it could stand there.
+    fn suggest_atom(&self, diagnostic: Diagnostic, span: Span) -> Diagnostic {
+        let solution = &self.inferred.solution;
+        let atom = self.failure.atom;
+        let is_in_scope =
+            solution.scope(self.target).is_some_and(|scope| solution.is_in_scope(atom, scope));
+        let mut atoms: Vec<_> = solution.atoms(self.target).chain([atom]).collect();
+        atoms.sort_unstable();
+        let names: Option<Vec<_>> = atoms
+            .into_iter()
+            .map(|atom| if atom == Atom::FRESH { Some("♦") } else { self.name(atom) })
+            .collect();
+        let is_plain =
+            |names: &Vec<&str>| names.iter().collect::<FxHashSet<_>>().len() == names.len();
+        match names.filter(|names| is_in_scope && self.onward.is_empty() && is_plain(names)) {
+            Some(names) => {
+                let text = if let [name] = names[..] {
+                    format!("^{name}")
+                } else {
+                    format!("^{{{}}}", names.join(", "))
+                };
+                diagnostic.help("widen the qualifier", vec![Edit { span, text }])
+            }
+            None => diagnostic,
+        }
+    }
+}
+
+/// What happens to a value at a step with this reason, if that is worth a label.
+fn action(reason: Reason) -> Option<&'static str> {
+    Some(match reason {
+        Reason::Placement => "extended by a cell in the same arena here",
+        Reason::Capture => "captured here",
+        Reason::Read => "read from a cell here",
+        Reason::Store => "stored here",
+        Reason::Argument => "passed here",
+        Reason::Return => "returned here",
+        _ => return None,
+    })
+}

@@ -1,0 +1,210 @@
+//! The constraints of statements and blocks.
+
+use reach_core::Base;
+use reach_solver::{Atom, BinderKind, Role, Scope, Var};
+
+use super::choice::{Part, Site};
+use super::draft::{Block, DraftKind, Statement};
+use super::reason::Reason;
+use super::types::{QTy, Ty, TyId};
+use super::{Generator, Value};
+use crate::Span;
+use crate::shapes::tree::{self, BinderId, NodeId, NodeKind, Placement, Shape, Val};
+
+impl Generator<'_> {
+    pub(super) fn program(&mut self) {
+        let statements = self.statements(&self.tree.body.statements);
+        let result = self.tree.body.result.map(|result| self.infer(result));
+        self.out.result = result.map(Value::qty);
+        self.out.body = Block { statements, result: result.map(|result| result.term) };
+    }
+
+    /// `expected` stands outside the block, so coercing the result to it avoids the block's names.
+    pub(super) fn block(&mut self, block: &tree::Block, expected: TyId, span: Span) -> Value {
+        let outside = self.scope;
+        let statements = self.statements(&block.statements);
+        let Some(result) = block.result else {
+            self.scope = outside;
+            let block = Box::new(Block { statements, result: None });
+            return self.constant(
+                DraftKind::Block(block, TyId::base(Base::Unit)),
+                Base::Unit,
+                span,
+            );
+        };
+        let result = self.check(result, expected);
+        self.close_block(outside, statements, result, span)
+    }
+
+    /// Ends a block whose result has a type that is well formed `outside`.
+    pub(super) fn close_block(
+        &mut self,
+        outside: Scope,
+        statements: Vec<Statement>,
+        result: Value,
+        span: Span,
+    ) -> Value {
+        if statements.is_empty() {
+            return result;
+        }
+        let mut qual = result.qual;
+        if std::mem::replace(&mut self.scope, outside) != outside && qual != Var::EMPTY {
+            let origin = self.origin(Reason::Exit, self.result_span(result));
+            qual = self.system.leave(qual, outside, origin);
+        }
+        let block = Box::new(Block { statements, result: Some(result.term) });
+        Value { term: self.draft(DraftKind::Block(block, result.ty), span), ty: result.ty, qual }
+    }
+
+    /// The expression that gives `value`, inside any blocks.
+    pub(super) fn result_span(&self, value: Value) -> Span {
+        let mut term = value.term;
+        while let DraftKind::Block(block, _) = &self.out.drafts[term].kind
+            && let Some(result) = block
+                .result
+                .filter(|&result| self.out.drafts[result].span != self.out.drafts[term].span)
+        {
+            term = result;
+        }
+        self.out.drafts[term].span
+    }
+
+    fn statements(&mut self, statements: &[tree::Statement]) -> Vec<Statement> {
+        let mut out = Vec::with_capacity(statements.len());
+        for statement in statements {
+            match statement {
+                tree::Statement::Val(val) => self.val(val, &mut out),
+                &tree::Statement::Expr(node) => {
+                    let value = self.infer(node);
+                    self.observe_if_fresh(value.qual, self.span_of(value));
+                    out.push(Statement::Expr(value.term));
+                }
+            }
+        }
+        out
+    }
+
+    fn val(&mut self, val: &Val, out: &mut Vec<Statement>) {
+        let written = val.annotation.map(|(written, _)| written);
+        let qualifier = self.written_qualifier(written);
+        let mut value = self.initialiser(val);
+        self.spend(self.out.types.size(value.ty));
+        if let NodeKind::NewRef { placement: Placement::Scoped, .. } =
+            self.tree.nodes[val.init].kind
+        {
+            let is_plain = qualifier
+                .is_none_or(|qualifier| qualifier.is_fresh && qualifier.binders.is_empty())
+                && matches!(self.out.types[value.ty], Ty::Ref(_));
+            let cell = self.scoped(value, is_plain.then_some(val.binder), out);
+            if is_plain {
+                return;
+            }
+            // Core has no annotation on a scoped `val`, so the cell gets a name of its own, which
+            // takes the place of `♦`.
+            let qual = qualifier.map(|qualifier| {
+                (
+                    qualifier.is_fresh,
+                    self.fixed(&tree::Qualifier { is_fresh: false, ..qualifier.clone() }),
+                )
+            });
+            let cell = self.variable_value(cell.0, cell.1, self.span_of(value));
+            value = self.widen(cell, QTy { ty: value.ty, qual: cell.qual });
+            let qual = match qual {
+                Some((true, named)) => Some(self.system.union(named, cell.qual, super::NOWHERE)),
+                other => other.map(|(_, named)| named),
+            };
+            self.define(value, qual, Some(val.binder), out);
+            return;
+        }
+        let qual = qualifier.map(|qualifier| self.fixed(qualifier));
+        self.define(value, qual, Some(val.binder), out);
+    }
+
+    fn initialiser(&mut self, val: &Val) -> Value {
+        let written = val.annotation.map(|(written, _)| written);
+        if let Some(vars) = &val.generalised {
+            let generalised = match &self.tree.nodes[val.init].kind {
+                NodeKind::Function(function) if written.is_none() => {
+                    Some(self.function(val.init, function, Some(vars)))
+                }
+                _ => self.generalise(val.init, written, vars),
+            };
+            if let Some(value) = generalised {
+                return value;
+            }
+        }
+        let Some(written) = written else { return self.infer(val.init) };
+        let site = Site::from(val.init).at(Part::Annotation).at(Part::Type);
+        let ty = self.open(self.template(written), site, self.tree.nodes[val.init].span);
+        self.check(val.init, ty)
+    }
+
+    /// Binds the allocation inside `value` as scoped. Gives its atom and its type.
+    fn scoped(
+        &mut self,
+        value: Value,
+        source: Option<BinderId>,
+        out: &mut Vec<Statement>,
+    ) -> (Atom, TyId) {
+        let (term, ty) = match self.out.drafts[value.term].kind {
+            DraftKind::Widen { term, from, .. } => (term, from.ty),
+            _ => (value.term, value.ty),
+        };
+        let init = if let DraftKind::NewRef { init, .. } = self.out.drafts[term].kind {
+            init
+        } else {
+            term
+        };
+        let atom = self.declare(BinderKind::Scoped, QTy { ty, qual: value.qual }, source);
+        out.push(Statement::Scoped(atom, init));
+        (atom, ty)
+    }
+
+    /// `val x = value`, with the qualifier `written` if there is one.
+    fn define(
+        &mut self,
+        value: Value,
+        written: Option<Var>,
+        source: Option<BinderId>,
+        out: &mut Vec<Statement>,
+    ) -> Atom {
+        let span = source.map_or(self.span_of(value), |source| self.tree.binders[source].span);
+        // An open qualifier leaves out what reaches nothing, which keeps closures short.
+        let qual = match written {
+            Some(written) => {
+                self.observe(written, Reason::Observation, span);
+                written
+            }
+            None if value.qual == Var::EMPTY => Var::EMPTY,
+            None => {
+                let origin = self.origin(Reason::Position, span);
+                self.variable(Role::Value, origin)
+            }
+        };
+        self.flow(value.qual, qual, Reason::Binding, span);
+        self.observe_if_fresh(qual, span);
+        let value = self.widen(value, QTy { ty: value.ty, qual });
+        let atom = self.declare(BinderKind::Local, value.qty(), source);
+        out.push(Statement::Val(atom, value.term));
+        atom
+    }
+
+    /// Names `value` for the rest of the present scope, and gives the variable.
+    pub(super) fn temporary(&mut self, value: Value, out: &mut Vec<Statement>) -> Value {
+        let atom = self.define(value, None, None, out);
+        self.variable_value(atom, value.ty, self.span_of(value))
+    }
+
+    fn declare(&mut self, kind: BinderKind, qty: QTy, source: Option<BinderId>) -> Atom {
+        let atom = self.bind(self.scope, kind, qty.qual, source);
+        self.scope = atom.into();
+        if let Some(source) = source {
+            self.out.binders[source] = (atom, qty.ty);
+        }
+        atom
+    }
+
+    pub(super) fn is_base(&self, node: NodeId) -> bool {
+        matches!(self.tree.shape(node), Shape::Base(_))
+    }
+}

@@ -1,0 +1,92 @@
+//! The decisions that are not monotone. Each starts off, and is turned on when the solver asks.
+
+use reach_solver::Choice;
+use rustc_hash::FxHashSet;
+
+use super::Generator;
+use crate::shapes::tree::NodeId;
+
+/// A place that has a type, named so that it is found again when constraints are generated anew.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Site {
+    node: NodeId,
+    /// A hash of the way from the node. Two ways that collide only cost precision.
+    path: u32,
+}
+
+/// The steps that lead from one [`Site`] to another.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Part {
+    Domain,
+    Result,
+    /// The type that is made for a node that has none of its own.
+    Type,
+    Annotation,
+    Signature,
+    Referent,
+    /// A parameter, a type argument, or a qualifier position.
+    Nth(usize),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Decision {
+    /// η-expand the value, as subtyping alone will not do.
+    Coerce(Site),
+    /// Bind the call's arguments to names first.
+    NameArguments(NodeId),
+    /// Give the domain `♦` only if something demands it.
+    Precise(Site),
+    /// Describe what the callback returns by a quantifier, not by the callback's self-reference.
+    Quantify(Site),
+    /// Let base values inside cells have qualifiers.
+    TrackBaseContents,
+}
+
+impl Decision {
+    pub(crate) fn node(self) -> Option<NodeId> {
+        match self {
+            Self::Coerce(site) | Self::Precise(site) | Self::Quantify(site) => Some(site.node),
+            Self::NameArguments(node) => Some(node),
+            Self::TrackBaseContents => None,
+        }
+    }
+}
+
+/// The decisions that are on.
+pub(crate) type Decisions = FxHashSet<Decision>;
+
+impl From<NodeId> for Site {
+    fn from(node: NodeId) -> Self {
+        Self { node, path: 0 }
+    }
+}
+
+impl Site {
+    pub(super) fn at(self, part: Part) -> Self {
+        let step = match part {
+            Part::Domain => 1,
+            Part::Result => 2,
+            Part::Type => 3,
+            Part::Annotation => 4,
+            Part::Signature => 5,
+            Part::Referent => 6,
+            Part::Nth(index) => 7 + index as u32,
+        };
+        Self { path: (self.path.rotate_left(5) ^ step).wrapping_mul(0x9E37_79B1), ..self }
+    }
+}
+
+impl Generator<'_> {
+    pub(super) fn is_on(&self, decision: Decision) -> bool {
+        !self.decisions.is_empty() && self.decisions.contains(&decision)
+    }
+
+    /// Offers `decision` to the solver, unless it is on already.
+    pub(super) fn offer(&mut self, decision: Decision) -> Option<Choice> {
+        if self.is_on(decision) {
+            return None;
+        }
+        self.out.offers.push(decision);
+        Some(Choice(self.out.offers.len() as u32 - 1))
+    }
+}

@@ -1,0 +1,48 @@
+//! What inference is allowed to do. The defaults are the most precise; the rest are for comparison.
+
+/// How to infer.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Options {
+    /// How a name that goes out of scope is removed from a type.
+    pub avoidance: Avoidance,
+    /// What a definition may be generic in.
+    pub generalisation: Generalisation,
+    /// Which parameters may accept a fresh argument.
+    pub parameters: Parameters,
+}
+
+/// How a name that goes out of scope is removed from a type.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Avoidance {
+    /// By unfolding it, by self-references, and by η-expanding values to introduce those.
+    #[default]
+    Coercions,
+    /// By unfolding it, and by the self-references of function literals.
+    SelfReferences,
+    /// Only by unfolding it.
+    Unfolding,
+}
+
+/// What a definition may be generic in.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Generalisation {
+    /// Shapes and qualifiers.
+    #[default]
+    Qualifiers,
+    /// Shapes only.
+    Shapes,
+}
+
+/// Which parameters may accept a fresh argument.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Parameters {
+    /// Any that can: an inferred domain may have `♦`.
+    #[default]
+    Growing,
+    /// Only those written with `♦`.
+    Precise,
+}

@@ -1,0 +1,16 @@
+//! Telling the user what was inferred, in the program's own names.
+
+mod annotate;
+mod bindings;
+mod constraints;
+mod fill;
+mod names;
+mod printer;
+mod same_type;
+mod walk;
+
+pub(crate) use self::annotate::annotations;
+pub use self::bindings::{Binding, BindingKind};
+pub(crate) use self::bindings::{describe, result_type};
+pub(crate) use self::constraints::constraints;
+pub(crate) use self::same_type::is_same_type;

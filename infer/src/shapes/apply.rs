@@ -1,0 +1,223 @@
+//! The shapes of variables and applications, and the type arguments that they leave out.
+
+use super::names::{Meaning, Namespace};
+use super::tree::{
+    Argument, ArgumentKind, BinderId, BinderKind, NodeId, NodeKind, Shape, ShapeId, WrittenId,
+};
+use super::{Scheme, Shaper};
+use crate::syntax::ast::{ExprId, ExprKind, Symbol, TypeArgument};
+use crate::{Code, Diagnostic, Span};
+
+/// An application whose arguments are being gathered.
+struct Spine {
+    head: NodeId,
+    arguments: Vec<Argument>,
+    /// The shape and the extent of the head with those arguments.
+    shape: ShapeId,
+    span: Span,
+    scheme: Scheme,
+    /// Function literals wait for the other arguments, which may tell their parameters' shapes.
+    waiting: Vec<(usize, ExprId, ShapeId)>,
+    /// Type arguments, with the bounds that they have to meet once they are known.
+    bounded: Vec<(ShapeId, ShapeId)>,
+}
+
+impl Shaper<'_> {
+    pub(super) fn scheme_of(&self, symbol: Symbol) -> Option<(BinderId, Scheme)> {
+        match self.names.find(Namespace::Values, symbol, 0)? {
+            &Meaning::Value(binder) => Some((binder, self.states[binder].scheme)),
+            _ => None,
+        }
+    }
+
+    pub(super) fn application(&mut self, id: ExprId) -> NodeId {
+        let mut lists = smallvec::SmallVec::<[ExprId; 2]>::new();
+        let mut head = id;
+        while let ExprKind::Call(callee, _) | ExprKind::TypeApply(callee, _) =
+            self.ast.exprs[head].kind
+        {
+            lists.push(head);
+            head = callee;
+        }
+        let mut spine = match self.ast.exprs[head].kind {
+            ExprKind::Name(symbol) => self.variable(symbol, self.ast.exprs[head].span),
+            _ => {
+                let head = self.expr(head, None);
+                self.spine(head)
+            }
+        };
+        for &list in lists.iter().rev() {
+            match &self.ast.exprs[list].kind {
+                ExprKind::Call(_, arguments) => {
+                    arguments.iter().for_each(|&argument| self.term_argument(&mut spine, argument))
+                }
+                ExprKind::TypeApply(_, arguments) => {
+                    arguments.iter().for_each(|argument| self.type_argument(&mut spine, argument))
+                }
+                _ => {}
+            }
+            spine.span = self.ast.exprs[list].span;
+        }
+        while matches!(spine.scheme, Scheme::Generalised(1..) | Scheme::Recursive(1..))
+            && self.pass_type(&mut spine, None)
+        {}
+        self.finish(spine)
+    }
+
+    /// `node`, applied to as many inferred type arguments as it takes.
+    pub(super) fn instantiate(&mut self, node: NodeId) -> NodeId {
+        if !self.is_forall(self.tree.nodes[node].shape) {
+            return node;
+        }
+        let mut spine = self.spine(node);
+        while self.pass_type(&mut spine, None) {}
+        self.finish(spine)
+    }
+
+    fn spine(&self, node: NodeId) -> Spine {
+        let (shape, span) = (self.tree.nodes[node].shape, self.tree.nodes[node].span);
+        let (head, arguments) = match &self.tree.nodes[node].kind {
+            NodeKind::Apply(head, arguments) => (*head, arguments.clone()),
+            _ => (node, Vec::new()),
+        };
+        Spine {
+            head,
+            arguments,
+            shape,
+            span,
+            scheme: Scheme::FirstClass,
+            waiting: Vec::new(),
+            bounded: Vec::new(),
+        }
+    }
+
+    fn variable(&mut self, symbol: Symbol, span: Span) -> Spine {
+        let binder = self.resolve(symbol, 0, span);
+        let head = match binder {
+            Some(binder) if self.tree.binders[binder].kind == BinderKind::Quantifier => {
+                let message = format!(
+                    "`{}` is a qualifier variable, not a value",
+                    self.ast.symbols.name(symbol)
+                );
+                let diagnostic = Diagnostic::new(Code::Type, message, span, "used as a value");
+                self.error_node(diagnostic.label(self.tree.binders[binder].span, "bound here"))
+            }
+            Some(binder) => self.node(NodeKind::Var(binder), self.tree.binders[binder].shape, span),
+            None => self.node(NodeKind::Unit, ShapeId::error(), span),
+        };
+        Spine {
+            scheme: binder.map_or(Scheme::FirstClass, |binder| self.states[binder].scheme),
+            ..self.spine(head)
+        }
+    }
+
+    fn term_argument(&mut self, spine: &mut Spine, argument: ExprId) {
+        if matches!(self.view(spine.shape), Shape::Unknown(_)) {
+            self.stop_waiting(spine);
+        }
+        while self.pass_type(spine, None) {}
+        let (domain, result) = match self.expose(spine.shape) {
+            Shape::Function(domain, result) => (domain, result),
+            Shape::Unknown(_) => {
+                let (domain, result) = (self.unknown(), self.unknown());
+                let function = self.shape(Shape::Function(domain, result));
+                self.subsume(spine.shape, function, spine.span);
+                (domain, result)
+            }
+            found => {
+                self.not_applicable(spine, found, self.ast.exprs[argument].span, "argument");
+                (ShapeId::error(), ShapeId::error())
+            }
+        };
+        let node = if matches!(self.ast.exprs[argument].kind, ExprKind::Function(_)) {
+            spine.waiting.push((spine.arguments.len(), argument, domain));
+            spine.head
+        } else {
+            self.check(argument, domain)
+        };
+        spine.arguments.push(Argument { kind: ArgumentKind::Term(node), applied: result });
+        spine.shape = result;
+    }
+
+    fn type_argument(&mut self, spine: &mut Spine, argument: &TypeArgument) {
+        let written = match argument {
+            TypeArgument::Type(syntax) => self.written(*syntax),
+            TypeArgument::Qualifier(qualifier) => {
+                let qualifier = self.qualifier(qualifier);
+                self.qualified_top(qualifier)
+            }
+        };
+        self.stop_waiting(spine);
+        if !self.pass_type(spine, Some(written)) {
+            let found = self.view(spine.shape);
+            self.not_applicable(spine, found, self.tree.written[written].span, "type argument");
+            spine.shape = ShapeId::error();
+        }
+    }
+
+    /// Applies the spine to a type, if it takes one.
+    fn pass_type(&mut self, spine: &mut Spine, written: Option<WrittenId>) -> bool {
+        let Shape::Forall { var, bound, body } = self.expose(spine.shape) else { return false };
+        let given = written.map(|written| self.tree.written[written].shape);
+        let binder = &self.tree.binders[var];
+        let is_qualifier_only = binder.type_symbol.is_none() && binder.symbol.is_some();
+        let (shape, applied) = if let Scheme::Recursive(1..) = spine.scheme {
+            let own = self.shape(Shape::Var(var));
+            given
+                .filter(|_| !is_qualifier_only)
+                .inspect(|&given| self.subsume(given, own, spine.span));
+            (given.filter(|_| is_qualifier_only).unwrap_or(own), body)
+        } else {
+            let shape =
+                given.unwrap_or_else(|| if is_qualifier_only { bound } else { self.unknown() });
+            (shape, self.substitute(body, var, shape, spine.span))
+        };
+        if let Scheme::Generalised(count) | Scheme::Recursive(count) = &mut spine.scheme {
+            *count = count.saturating_sub(1);
+        }
+        if bound != ShapeId::top() {
+            spine.bounded.push((shape, bound));
+        }
+        spine.arguments.push(Argument { kind: ArgumentKind::Type(shape, written), applied });
+        spine.shape = applied;
+        true
+    }
+
+    fn not_applicable(&mut self, spine: &Spine, found: Shape, argument: Span, what: &str) {
+        self.failed = true;
+        if found != Shape::Error {
+            let label = format!("this is `{}`", self.show(spine.shape));
+            let has_arguments = spine.arguments.iter().any(|argument| argument.term().is_some());
+            let diagnostic = if has_arguments && what == "argument" {
+                Diagnostic::new(Code::Type, "too many arguments", argument, "one too many").label(
+                    self.tree.nodes[spine.head].span,
+                    format!("gives `{}` without it", self.show(spine.shape)),
+                )
+            } else {
+                let message = format!(
+                    "this value takes no {}{what}",
+                    if spine.arguments.is_empty() { "" } else { "further " }
+                );
+                Diagnostic::new(Code::Type, message, spine.span, label)
+            };
+            self.report(self.explain_bound(diagnostic, found));
+        }
+    }
+
+    fn stop_waiting(&mut self, spine: &mut Spine) {
+        for (index, argument, domain) in std::mem::take(&mut spine.waiting) {
+            spine.arguments[index].kind = ArgumentKind::Term(self.check(argument, domain));
+        }
+    }
+
+    fn finish(&mut self, mut spine: Spine) -> NodeId {
+        self.stop_waiting(&mut spine);
+        for (argument, bound) in spine.bounded {
+            self.subsume(argument, bound, spine.span);
+        }
+        if spine.arguments.is_empty() {
+            return spine.head;
+        }
+        self.node(NodeKind::Apply(spine.head, spine.arguments), spine.shape, spine.span)
+    }
+}

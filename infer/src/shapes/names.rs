@@ -1,0 +1,162 @@
+//! Which binder a name refers to.
+
+use super::Shaper;
+use super::tree::{BinderId, WrittenId};
+use crate::index::Id;
+use crate::syntax::ast::Symbol;
+use crate::{Code, Diagnostic, Edit, Span};
+
+/// Only this many errors get a "did you mean", as each looks at every name.
+const SUGGESTIONS: usize = 20;
+
+/// The names in scope. Values and qualifier variables share a namespace, and types have their own.
+pub(super) struct Names {
+    /// By symbol, the innermost declaration.
+    values: Vec<Option<u32>>,
+    types: Vec<Option<u32>>,
+    declarations: Vec<Declaration>,
+}
+
+struct Declaration {
+    symbol: Symbol,
+    meaning: Meaning,
+    shadows: Option<u32>,
+}
+
+#[derive(Clone, Debug)]
+pub(super) enum Meaning {
+    Value(BinderId),
+    TypeVariable(BinderId),
+    /// The body is `None` if it has an error.
+    Alias {
+        parameters: Vec<BinderId>,
+        body: Option<WrittenId>,
+    },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Namespace {
+    Values,
+    Types,
+}
+
+/// A point to which [`Names::leave`] returns.
+#[derive(Clone, Copy)]
+pub(super) struct Mark(usize);
+
+impl Names {
+    pub(super) fn new(symbols: usize) -> Self {
+        Self { values: vec![None; symbols], types: vec![None; symbols], declarations: Vec::new() }
+    }
+
+    pub(super) fn mark(&self) -> Mark {
+        Mark(self.declarations.len())
+    }
+
+    pub(super) fn declare(&mut self, symbol: Option<Symbol>, meaning: Meaning) {
+        let Some(symbol) = symbol else { return };
+        let index = self.declarations.len() as u32;
+        let shadows = self.innermost(symbol, &meaning).replace(index);
+        self.declarations.push(Declaration { symbol, meaning, shadows });
+    }
+
+    pub(super) fn leave(&mut self, mark: Mark) {
+        while self.declarations.len() > mark.0
+            && let Some(declaration) = self.declarations.pop()
+        {
+            *self.innermost(declaration.symbol, &declaration.meaning) = declaration.shadows;
+        }
+    }
+
+    /// The meaning of `symbol` that `hidden_by` later declarations hide.
+    pub(super) fn find(
+        &self,
+        namespace: Namespace,
+        symbol: Symbol,
+        hidden_by: u32,
+    ) -> Option<&Meaning> {
+        let innermost = match namespace {
+            Namespace::Values => self.values[symbol.index()],
+            Namespace::Types => self.types[symbol.index()],
+        };
+        let mut chain =
+            std::iter::successors(innermost, |&index| self.declarations[index as usize].shadows);
+        Some(&self.declarations[chain.nth(hidden_by as usize)? as usize].meaning)
+    }
+
+    fn innermost(&mut self, symbol: Symbol, meaning: &Meaning) -> &mut Option<u32> {
+        match meaning {
+            Meaning::Value(_) => &mut self.values[symbol.index()],
+            _ => &mut self.types[symbol.index()],
+        }
+    }
+}
+
+impl Shaper<'_> {
+    pub(super) fn declare(&mut self, binder: BinderId) {
+        self.names.declare(self.tree.binders[binder].symbol, Meaning::Value(binder));
+        self.names.declare(self.tree.binders[binder].type_symbol, Meaning::TypeVariable(binder));
+    }
+
+    /// The value or qualifier variable `symbol@hidden_by`. If there is none, that is reported.
+    pub(super) fn resolve(
+        &mut self,
+        symbol: Symbol,
+        hidden_by: u32,
+        span: Span,
+    ) -> Option<BinderId> {
+        if let Some(&Meaning::Value(binder)) = self.names.find(Namespace::Values, symbol, hidden_by)
+        {
+            self.failed |= self.states[binder].is_broken;
+            self.tree.binders[binder].is_used = true;
+            return Some(binder);
+        }
+        let name = self.ast.symbols.name(symbol);
+        let diagnostic = if hidden_by > 0 && self.names.find(Namespace::Values, symbol, 0).is_some()
+        {
+            let label = format!(
+                "fewer than {} bindings of `{name}` are in scope",
+                u64::from(hidden_by) + 1
+            );
+            Diagnostic::new(
+                Code::Unbound,
+                format!("cannot find `{name}@{hidden_by}` in this scope"),
+                span,
+                label,
+            )
+        } else {
+            self.unbound(Namespace::Values, symbol, span)
+        };
+        self.report(diagnostic);
+        None
+    }
+
+    pub(super) fn unbound(&self, namespace: Namespace, symbol: Symbol, span: Span) -> Diagnostic {
+        let name = self.ast.symbols.name(symbol);
+        let (what, built_in): (_, &[&str]) = match namespace {
+            Namespace::Values => ("", &["true", "false"]),
+            Namespace::Types => ("the type ", &["Int", "Bool", "Unit", "Top", "Ref"]),
+        };
+        let message = format!("cannot find {what}`{name}` in this scope");
+        let diagnostic = Diagnostic::new(Code::Unbound, message, span, "not bound here");
+        if self.diagnostics.len() >= SUGGESTIONS || name.len() > 64 {
+            return diagnostic;
+        }
+        let declared = self.names.declarations.iter().rev().map(|declaration| declaration.symbol);
+        let declared = declared.filter(|&symbol| self.names.find(namespace, symbol, 0).is_some());
+        let nearest = declared
+            .map(|symbol| self.ast.symbols.name(symbol))
+            .chain(built_in.iter().copied())
+            .filter(|candidate| candidate.len().abs_diff(name.len()) <= 8)
+            .map(|candidate| {
+                (strsim::osa_distance(&candidate.to_lowercase(), &name.to_lowercase()), candidate)
+            })
+            .filter(|&(distance, _)| distance <= name.chars().count() / 3)
+            .min_by_key(|&(distance, _)| distance);
+        match nearest {
+            Some((_, text)) => diagnostic
+                .help(format!("did you mean `{text}`?"), vec![Edit { span, text: text.into() }]),
+            None => diagnostic,
+        }
+    }
+}

@@ -1,0 +1,189 @@
+//! The shapes of statements and blocks.
+
+use super::names::Meaning;
+use super::tree::{BinderId, BinderKind, Block, NodeId, NodeKind, Shape, ShapeId, Statement, Val};
+use super::{Scheme, Shaper};
+use crate::Span;
+use crate::syntax::ast::{self, ExprId, ExprKind, StatementKind, TypeId, TypeKind};
+
+impl Shaper<'_> {
+    /// The block of `statements`, and whether its result has failed. Their names stay declared.
+    pub(super) fn body(
+        &mut self,
+        statements: &[ast::Statement],
+        expected: Option<ShapeId>,
+    ) -> (Block, bool) {
+        let outer_failed = self.failed;
+        let mut block = Block::default();
+        for (index, statement) in statements.iter().enumerate() {
+            self.failed = false;
+            let out = &mut block.statements;
+            match &statement.kind {
+                StatementKind::Val { names, annotation, init } => {
+                    self.val(BinderKind::Val, names, *annotation, *init, out)
+                }
+                StatementKind::Def(function) => {
+                    let ExprKind::Function(syntax) = &self.ast.exprs[*function].kind else {
+                        continue;
+                    };
+                    self.val(BinderKind::Def, syntax.name.as_slice(), None, *function, out);
+                }
+                StatementKind::Alias { name, parameters, body } => {
+                    self.alias(*name, parameters, *body)
+                }
+                StatementKind::Expr(expr) => {
+                    let is_result = index + 1 == statements.len();
+                    let node = self.check_or_infer(*expr, expected.filter(|_| is_result));
+                    if !self.failed {
+                        self.lift(node, out);
+                    }
+                    if is_result {
+                        block.result = Some(node);
+                    } else if !self.failed {
+                        out.push(Statement::Expr(node));
+                    }
+                }
+                StatementKind::Broken(names) => self.broken(names),
+            }
+        }
+        let ends_in_value = |last: &ast::Statement| {
+            matches!(last.kind, StatementKind::Expr(_) | StatementKind::Broken(_))
+        };
+        let result_failed = statements.last().is_some_and(ends_in_value) && self.failed;
+        self.failed = outer_failed || result_failed;
+        (block, result_failed)
+    }
+
+    fn broken(&mut self, names: &[ast::Binder]) {
+        self.failed = true;
+        for name in names {
+            let binder = self.binder(BinderKind::Val, name.symbol, name.span, ShapeId::error());
+            self.states[binder].is_broken = true;
+            self.declare(binder);
+            self.names.declare(name.symbol, Meaning::Alias { parameters: Vec::new(), body: None });
+        }
+    }
+
+    /// The initialiser runs once for each name, and sees none of them.
+    fn val(
+        &mut self,
+        kind: BinderKind,
+        names: &[ast::Binder],
+        annotation: Option<TypeId>,
+        init: ExprId,
+        out: &mut Vec<Statement>,
+    ) {
+        let mut binders = smallvec::SmallVec::<[BinderId; 1]>::new();
+        for (index, name) in names.iter().enumerate() {
+            let binder = self.binder(kind, name.symbol, name.span, ShapeId::error());
+            binders.push(binder);
+            if !self.failed {
+                let val = self.define(binder, annotation, init);
+                if !self.failed {
+                    self.lift_initialiser(val.init, out);
+                    out.push(Statement::Val(Val {
+                        more_names: (names.len() - index - 1) as u32,
+                        ..val
+                    }));
+                }
+            }
+            self.states[binder].is_broken = self.failed;
+            if self.failed && annotation.is_none() {
+                self.tree.binders[binder].shape = ShapeId::error();
+                self.states[binder].scheme = Scheme::FirstClass;
+            }
+        }
+        binders.into_iter().for_each(|binder| self.declare(binder));
+    }
+
+    fn define(&mut self, binder: BinderId, annotation: Option<TypeId>, init: ExprId) -> Val {
+        let span = self.tree.binders[binder].span;
+        let is_generalised = self.is_generalisable(init);
+        let annotation = annotation.map(|syntax| (self.written(syntax), syntax));
+        let expected = annotation.map(|(written, _)| self.tree.written[written].shape);
+        let level = self.level;
+        if is_generalised {
+            self.level.0 += 1;
+        }
+        let init = self.check_or_infer(init, expected);
+        self.level = level;
+        let mut shape = expected.unwrap_or(self.tree.nodes[init].shape);
+        let mut generalised = None;
+        if is_generalised {
+            let vars = self.generalise(shape, span);
+            let written = match (annotation, &self.tree.nodes[init].kind) {
+                (Some((_, syntax)), _) => self.leading_quantifiers(syntax),
+                (None, NodeKind::Function(_)) => self.tree.leading_quantifiers(init),
+                (None, _) => 0,
+            };
+            shape = self.quantify(shape, written, &vars);
+            self.states[binder].scheme = Scheme::Generalised((written + vars.len()) as u32);
+            self.tree.binders[binder].arity = (self.tree.arity(init) + vars.len()) as u32;
+            generalised = Some(vars.into());
+        }
+        self.tree.binders[binder].shape = shape;
+        Val { binder, annotation, init, generalised, more_names: 0 }
+    }
+
+    /// The value restriction: a function, or another name for a generalised one.
+    fn is_generalisable(&self, init: ExprId) -> bool {
+        match self.ast.exprs[init].kind {
+            ExprKind::Function(_) => true,
+            ExprKind::Name(symbol) => self.scheme_of(symbol).is_some_and(|(binder, scheme)| {
+                matches!(scheme, Scheme::Generalised(count) if count < self.tree.binders[binder].arity)
+            }),
+            _ => false,
+        }
+    }
+
+    /// How many quantifiers an annotation starts with. Those of an alias are first class.
+    fn leading_quantifiers(&self, mut id: TypeId) -> usize {
+        let mut count = 0;
+        loop {
+            id = match &self.ast.types[id].kind {
+                TypeKind::Parenthesized(inner) | TypeKind::Qualified(inner, _) => *inner,
+                TypeKind::Forall(forall) => {
+                    count += forall.parameters.len();
+                    forall.result
+                }
+                _ => return count,
+            };
+        }
+    }
+
+    /// `shape` with quantifiers for `vars` after the first `written` of its own.
+    fn quantify(&mut self, mut shape: ShapeId, written: usize, vars: &[BinderId]) -> ShapeId {
+        if vars.is_empty() {
+            return shape;
+        }
+        let mut prefix = Vec::new();
+        while prefix.len() < written
+            && let Shape::Forall { var, bound, body } = self.view(shape)
+        {
+            prefix.push((var, bound));
+            shape = body;
+        }
+        prefix.extend(vars.iter().map(|&var| (var, ShapeId::top())));
+        prefix
+            .into_iter()
+            .rev()
+            .fold(shape, |body, (var, bound)| self.shape(Shape::Forall { var, bound, body }))
+    }
+
+    pub(super) fn block(
+        &mut self,
+        statements: &[ast::Statement],
+        expected: Option<ShapeId>,
+        span: Span,
+    ) -> NodeId {
+        let mark = self.names.mark();
+        let (block, result_failed) = self.body(statements, expected);
+        self.names.leave(mark);
+        let shape = match block.result {
+            Some(result) => expected.unwrap_or(self.tree.nodes[result].shape),
+            None if result_failed => ShapeId::error(),
+            None => ShapeId::base(reach_core::Base::Unit),
+        };
+        self.node(NodeKind::Block(Box::new(block)), shape, span)
+    }
+}

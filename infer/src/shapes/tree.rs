@@ -1,0 +1,288 @@
+//! The shaped tree: names resolved, aliases expanded, instantiations explicit, and `scoped` lifted.
+
+use reach_core::{Base, BinaryOp, Sort, UnaryOp};
+use rustc_hash::FxHashMap;
+
+use crate::Span;
+use crate::index::{Table, id};
+use crate::syntax::ast::{ExprId, Symbol, TypeId};
+
+id!(NodeId);
+id!(BinderId);
+id!(ShapeId);
+id!(WrittenId);
+
+/// The statements that have a shape. One with an error, or that depends on one, is left out.
+#[derive(Debug, Default)]
+pub(crate) struct Tree {
+    pub body: Block,
+    pub nodes: Table<NodeId, Node>,
+    pub binders: Table<BinderId, Binder>,
+    pub shapes: Table<ShapeId, Shape>,
+    pub written: Table<WrittenId, Written>,
+    /// Where each alias is last defined. From there on, it may hide a type variable.
+    pub aliases: FxHashMap<Symbol, Span>,
+}
+
+/// A type without qualifiers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Shape {
+    Base(Base),
+    Top,
+    Var(BinderId),
+    Ref(ShapeId),
+    Function(ShapeId, ShapeId),
+    Forall {
+        var: BinderId,
+        bound: ShapeId,
+        body: ShapeId,
+    },
+    /// Not known yet. None is left in a finished tree.
+    Unknown(u32),
+    /// The shape of something whose error has been reported. It matches anything.
+    Error,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Binder {
+    pub kind: BinderKind,
+    /// Its name in terms and qualifiers.
+    pub symbol: Option<Symbol>,
+    /// A quantifier's name in types.
+    pub type_symbol: Option<Symbol>,
+    pub span: Span,
+    /// A value's shape, or a quantifier's bound.
+    pub shape: ShapeId,
+    /// How many arguments, of either sort, the value takes before it can have an effect.
+    pub arity: u32,
+    /// Some term or written qualifier refers to it.
+    pub is_used: bool,
+    pub is_in_qualifier: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum BinderKind {
+    Val,
+    Def,
+    Parameter,
+    SelfReference,
+    Quantifier,
+    /// An operand that is named so that a later `scoped` can be lifted, or that allocation itself.
+    Temporary,
+}
+
+/// An annotation, with its aliases expanded. It has the structure of its shape.
+#[derive(Clone, Debug)]
+pub(crate) struct Written {
+    pub shape: ShapeId,
+    pub parts: Parts,
+    pub qualifier: Option<Qualifier>,
+    pub span: Span,
+    /// Its parts come from an alias, so nothing can be printed into them.
+    pub is_alias: bool,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Parts {
+    None,
+    Ref(WrittenId),
+    Abstraction {
+        this: Option<BinderId>,
+        parameter: Option<BinderId>,
+        domain: Option<WrittenId>,
+        result: WrittenId,
+        /// The result is the rest of the same parameter list, so it has no place for a qualifier.
+        continues: bool,
+    },
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Qualifier {
+    pub is_fresh: bool,
+    pub binders: Vec<BinderId>,
+    pub span: Span,
+}
+
+#[derive(Debug)]
+pub(crate) struct Node {
+    pub kind: NodeKind,
+    pub shape: ShapeId,
+    pub span: Span,
+}
+
+#[derive(Debug)]
+pub(crate) enum NodeKind {
+    Unit,
+    Bool(bool),
+    Int(i64),
+    Var(BinderId),
+    Block(Box<Block>),
+    Ascribe(NodeId, WrittenId),
+    Function(Box<Function>),
+    If(NodeId, NodeId, NodeId),
+    Unary(UnaryOp, NodeId),
+    Binary(BinaryOp, NodeId, NodeId),
+    Deref(NodeId),
+    Assign(NodeId, NodeId),
+    /// A head that is no application itself, and all that it is applied to.
+    Apply(NodeId, Vec<Argument>),
+    NewRef {
+        referent: Option<WrittenId>,
+        init: NodeId,
+        placement: Placement,
+    },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Placement {
+    Fresh,
+    At(NodeId),
+    /// In a finished tree, only as the whole initialiser of a `val`.
+    Scoped,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Argument {
+    pub kind: ArgumentKind,
+    /// The shape of the application up to and including this argument.
+    pub applied: ShapeId,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum ArgumentKind {
+    Term(NodeId),
+    Type(ShapeId, Option<WrittenId>),
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Block {
+    pub statements: Vec<Statement>,
+    pub result: Option<NodeId>,
+}
+
+#[derive(Debug)]
+pub(crate) enum Statement {
+    Val(Val),
+    Expr(NodeId),
+}
+
+#[derive(Debug)]
+pub(crate) struct Val {
+    pub binder: BinderId,
+    pub annotation: Option<(WrittenId, TypeId)>,
+    pub init: NodeId,
+    /// If the value is generalised, the type variables that were inferred for it.
+    pub generalised: Option<Box<[BinderId]>>,
+    /// How many more names the same `val` binds, in the statements that follow.
+    pub more_names: u32,
+}
+
+#[derive(Debug)]
+pub(crate) struct Function {
+    pub this: BinderId,
+    pub layers: Vec<Layer>,
+    pub capture: Option<Qualifier>,
+    pub result: Option<WrittenId>,
+    pub result_shape: ShapeId,
+    pub body: NodeId,
+    /// `None` for the type abstraction that is put around a variable.
+    pub syntax: Option<ExprId>,
+}
+
+/// One parameter of a curried function.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Layer {
+    pub sort: Sort,
+    pub binder: BinderId,
+    /// Its annotation or bound.
+    pub written: Option<WrittenId>,
+    /// A quantifier that the context asks for, and that the source leaves out.
+    pub is_implicit: bool,
+}
+
+impl Tree {
+    pub(crate) fn shape(&self, node: NodeId) -> Shape {
+        self.shapes[self.nodes[node].shape]
+    }
+
+    /// Whether evaluating `node` does nothing, so that it may be moved past any other term.
+    pub(crate) fn is_value(&self, node: NodeId) -> bool {
+        match &self.nodes[node].kind {
+            NodeKind::Unit
+            | NodeKind::Bool(_)
+            | NodeKind::Int(_)
+            | NodeKind::Var(_)
+            | NodeKind::Function(_) => true,
+            NodeKind::Apply(head, arguments) => {
+                matches!(self.nodes[*head].kind, NodeKind::Var(_))
+                    && arguments.len() < self.arity(*head)
+                    && arguments
+                        .iter()
+                        .all(|argument| matches!(argument.kind, ArgumentKind::Type(..)))
+            }
+            _ => false,
+        }
+    }
+
+    /// How many arguments the value of `node` is known to take before it can have an effect.
+    pub(crate) fn arity(&self, mut node: NodeId) -> usize {
+        let mut layers = 0;
+        while let NodeKind::Function(function) = &self.nodes[node].kind {
+            layers += function.layers.len();
+            node = function.body;
+        }
+        match &self.nodes[node].kind {
+            NodeKind::Var(binder) if layers == 0 => self.binders[*binder].arity as usize,
+            NodeKind::Apply(head, arguments) if layers == 0 && self.is_value(node) => {
+                self.arity(*head) - arguments.len()
+            }
+            _ => layers.max(1),
+        }
+    }
+
+    /// The function that `function` returns at once, if the two can be taken as one with more layers.
+    pub(crate) fn continuation(&self, function: &Function) -> Option<&Function> {
+        let NodeKind::Function(inner) = &self.nodes[function.body].kind else { return None };
+        let is_plain = function.result.is_none()
+            && !self.binders[function.this].is_in_qualifier
+            && inner.capture.is_none()
+            && !self.binders[inner.this].is_used;
+        (is_plain && self.is_same_shape(function.result_shape, function.body)).then_some(inner)
+    }
+
+    fn is_same_shape(&self, shape: ShapeId, node: NodeId) -> bool {
+        self.shapes[shape] == self.shape(node)
+    }
+
+    /// How many type parameters the function `node` starts with.
+    pub(crate) fn leading_quantifiers(&self, node: NodeId) -> usize {
+        let NodeKind::Function(function) = &self.nodes[node].kind else { return 0 };
+        function.layers.iter().take_while(|layer| layer.sort == Sort::Type).count()
+    }
+
+    /// The nodes directly below `node`, other than a block's or a function's, in order of evaluation.
+    pub(crate) fn operands(&self, node: NodeId) -> Vec<NodeId> {
+        match self.nodes[node].kind {
+            NodeKind::Ascribe(operand, _)
+            | NodeKind::Unary(_, operand)
+            | NodeKind::Deref(operand) => vec![operand],
+            NodeKind::If(condition, then, otherwise) => vec![condition, then, otherwise],
+            NodeKind::Binary(_, left, right) | NodeKind::Assign(left, right) => vec![left, right],
+            NodeKind::NewRef { init, placement: Placement::At(proxy), .. } => vec![proxy, init],
+            NodeKind::NewRef { init, .. } => vec![init],
+            NodeKind::Apply(head, ref arguments) => {
+                std::iter::once(head).chain(arguments.iter().filter_map(Argument::term)).collect()
+            }
+            _ => Vec::new(),
+        }
+    }
+}
+
+impl Argument {
+    pub(crate) fn term(&self) -> Option<NodeId> {
+        match self.kind {
+            ArgumentKind::Term(node) => Some(node),
+            ArgumentKind::Type(..) => None,
+        }
+    }
+}
