@@ -90,6 +90,11 @@ impl Analysis {
             .map_or_else(Vec::new, |inferred| report::annotations(&self.ast, inferred))
     }
 
+    /// The elaborated core program as text, if the program is accepted.
+    pub fn core_text(&self) -> Option<String> {
+        Some(core_text::print(self.core.as_ref()?, &self.ast.symbols))
+    }
+
     /// Whether the type of the binding whose name is at `name` is `written`, up to bound names.
     pub(crate) fn has_type(&self, name: Span, written: &str) -> bool {
         self.bindings()

@@ -1,0 +1,1 @@
+//! What the corpus tests and the oracles share.
