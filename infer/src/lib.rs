@@ -20,6 +20,9 @@ mod shapes;
 mod source;
 mod span;
 mod syntax;
+#[cfg(feature = "test-support")]
+#[doc(hidden)]
+pub mod test_support;
 
 pub use analysis::{Analysis, analyze};
 #[doc(hidden)]

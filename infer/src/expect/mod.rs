@@ -1,7 +1,7 @@
 //! Holding a program to its `//~` comments.
 
 mod bless;
-mod parse;
+pub(crate) mod parse;
 
 use std::cell::LazyCell;
 use std::collections::BTreeMap;

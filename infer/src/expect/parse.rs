@@ -7,7 +7,7 @@ use crate::{Code, Options, Source, Span, syntax};
 const MARKER: &str = "//~";
 const KEYWORDS: [&str; 5] = ["reaches", "type", "error", "value", "flags"];
 
-pub(super) struct Expectation<'a> {
+pub(crate) struct Expectation<'a> {
     pub claim: Claim<'a>,
     pub line: u32,
     /// From the `//~` to the end of the claim.
@@ -16,7 +16,7 @@ pub(super) struct Expectation<'a> {
     pub text: &'a str,
 }
 
-pub(super) enum Claim<'a> {
+pub(crate) enum Claim<'a> {
     Reaches(Vec<String>),
     Type(&'a str),
     /// Any one of these.
@@ -26,7 +26,7 @@ pub(super) enum Claim<'a> {
 }
 
 /// The expectations in source order and the options that they hold under, or the malformed ones.
-pub(super) fn parse(source: &Source) -> Result<(Vec<Expectation<'_>>, Options), Vec<Unmet>> {
+pub(crate) fn parse(source: &Source) -> Result<(Vec<Expectation<'_>>, Options), Vec<Unmet>> {
     let (mut expectations, mut malformed) = (Vec::new(), Vec::new());
     let (mut flags, mut options) = (Vec::new(), Options::default());
     for span in

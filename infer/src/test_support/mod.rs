@@ -1,0 +1,21 @@
+//! What the corpus tests and the oracles need of the internals. Any release may change it.
+
+use reach_core::{Limits, Value};
+
+use crate::erase::{Erasure, erase};
+use crate::{Analysis, Diagnostic, Options, Source, core_text, expect};
+
+/// The options that the `//~ flags` of `source` select, unless an expectation is malformed.
+pub fn options(source: &Source) -> Option<Options> {
+    expect::parse::parse(source).ok().map(|(_, options)| options)
+}
+
+/// Evaluates the elaborated program itself, not its text. A rejected program is not run.
+pub fn run(analysis: &Analysis, limits: Limits) -> Option<Result<Value, Diagnostic>> {
+    Some(core_text::run(analysis.core.as_ref()?, limits))
+}
+
+/// `source` with its shapes and without its qualifiers, unless it has a syntax error.
+pub fn erase_qualifiers(source: &Source) -> Option<Source> {
+    Some(source.edited(&erase(source.text(), Erasure::Qualifiers).ok()?))
+}
