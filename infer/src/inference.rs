@@ -1,6 +1,7 @@
 //! Generating and solving constraints, again and again until the solver asks for no more choices.
 
-use reach_solver::{Counts, Solution, Var};
+use reach_solver::{Counts, Failure, Solution, Var};
+use rustc_hash::FxHashSet;
 
 use crate::analysis::Timings;
 use crate::generate::{Decision, Decisions, Generated, generate};
@@ -9,6 +10,9 @@ use crate::{Code, Diagnostic, Options, Span};
 
 /// Any program may take this many rounds, and a small one as many more as fit in [`TOTAL_SIZE`].
 const ROUNDS: u64 = 24;
+
+/// How often remedies are tried.
+const ATTEMPTS: usize = 6;
 
 /// Variables and constraints, summed over all rounds.
 const TOTAL_SIZE: usize = 10_000_000;
@@ -24,54 +28,123 @@ pub(crate) struct Inferred {
     pub counts: Counts,
 }
 
-/// This ends: every round but the last turns on a decision, and a program has finitely many.
+/// Once the flips have settled, the remedies of any failures are tried. If the program is rejected
+/// all the same, the attempt with the fewest failures is the one reported.
 pub(crate) fn infer(
     tree: Tree,
     options: &Options,
     timings: &mut Timings,
 ) -> Result<Inferred, Vec<Diagnostic>> {
+    let mut search = Search {
+        tree: &tree,
+        options,
+        timings,
+        rounds: 0,
+        total_size: 0,
+        counts: Counts::default(),
+    };
     let mut decisions = Decisions::default();
-    let (mut rounds, mut total_size, mut earlier) = (0, 0, Counts::default());
-    loop {
-        rounds += 1;
-        let (generated, system) = timings.time("generate", || generate(&tree, options, &decisions));
+    let mut round = search.settle(&mut decisions)?;
+    let mut best = None;
+    for _ in 0..ATTEMPTS {
+        let remedies = round.remedies(&decisions);
+        if remedies.is_empty() {
+            break;
+        }
+        if best.as_ref().is_none_or(|(faults, _)| round.faults() < *faults) {
+            best = Some((round.faults(), decisions.clone()));
+        }
+        decisions.extend(remedies);
+        drop(round);
+        round = search.settle(&mut decisions)?;
+    }
+    if let Some((_, mut decisions)) = best.filter(|(faults, _)| *faults <= round.faults()) {
+        drop(round);
+        round = search.settle(&mut decisions)?;
+    }
+    let (Round { generated, solution }, Search { rounds, counts, .. }) = (round, search);
+    Ok(Inferred { tree, generated, solution, rounds, counts })
+}
+
+struct Search<'a> {
+    tree: &'a Tree,
+    options: &'a Options,
+    timings: &'a mut Timings,
+    rounds: u64,
+    total_size: usize,
+    counts: Counts,
+}
+
+struct Round {
+    generated: Generated,
+    solution: Solution,
+}
+
+impl Search<'_> {
+    /// This ends: every round but the last turns on a decision, and a program has finitely many.
+    fn settle(&mut self, decisions: &mut Decisions) -> Result<Round, Vec<Diagnostic>> {
+        loop {
+            let round = self.round(decisions)?;
+            let Round { generated, solution } = &round;
+            let flips: Vec<_> = solution.flips().map(|choice| generated.decision(choice)).collect();
+            tracing::debug!(
+                round = self.rounds,
+                flips = flips.len(),
+                failures = solution.failures().len(),
+                "solved"
+            );
+            if flips.is_empty() {
+                return Ok(round);
+            }
+            if self.rounds >= ROUNDS && self.total_size > TOTAL_SIZE {
+                let node = flips.iter().find_map(|decision| decision.node());
+                let span = node.map_or(Span::default(), |node| self.tree.nodes[node].span);
+                let message = format!("inference has not settled after {} rounds", self.rounds);
+                let diagnostic =
+                    Diagnostic::new(Code::Limit, message, span, "this still needs another");
+                return Err(vec![
+                    diagnostic
+                        .note("each round finds the coercions that those of the last one call for"),
+                ]);
+            }
+            decisions.extend(flips);
+        }
+    }
+
+    fn round(&mut self, decisions: &Decisions) -> Result<Round, Vec<Diagnostic>> {
+        let (generated, system) =
+            self.timings.time("generate", || generate(self.tree, self.options, decisions));
         if !generated.diagnostics.is_empty() {
             return Err(generated.diagnostics);
         }
-        total_size += system.size();
-        let solution = timings.time("solve", || system.solve());
-        let mut counts = solution.counts();
-        counts.steps += earlier.steps;
-        counts.closure_visits += earlier.closure_visits;
-        counts.sweeps += earlier.sweeps;
-        earlier = counts;
+        self.rounds += 1;
+        self.total_size += system.size();
+        let solution = self.timings.time("solve", || system.solve());
+        let earlier = std::mem::replace(&mut self.counts, solution.counts());
+        self.counts.steps += earlier.steps;
+        self.counts.closure_visits += earlier.closure_visits;
+        self.counts.sweeps += earlier.sweeps;
+        Ok(Round { generated, solution })
+    }
+}
 
-        let before = decisions.len();
-        decisions.extend(solution.flips().map(|choice| generated.decision(choice)));
-        if decisions.len() == before
-            && solution.failures().iter().any(|failure| failure.target == Var::EMPTY)
-        {
-            decisions.insert(Decision::TrackBaseContents);
-        }
-        tracing::debug!(
-            round = rounds,
-            flips = decisions.len() - before,
-            failures = solution.failures().len(),
-            "solved"
-        );
-        if decisions.len() == before {
-            return Ok(Inferred { tree, generated, solution, rounds, counts });
-        }
-        if rounds >= ROUNDS && total_size > TOTAL_SIZE {
-            let node = solution.flips().find_map(|choice| generated.decision(choice).node());
-            let span = node.map_or(Span::default(), |node| tree.nodes[node].span);
-            let message = format!("inference has not settled after {rounds} rounds");
-            let diagnostic =
-                Diagnostic::new(Code::Limit, message, span, "this still needs another");
-            return Err(vec![
-                diagnostic
-                    .note("each round finds the coercions that those of the last one call for"),
-            ]);
-        }
+impl Round {
+    /// The decisions that are worth a try, and not on yet.
+    fn remedies(&self, decisions: &Decisions) -> Vec<Decision> {
+        let remedy = |failure: &Failure| match failure.remedy {
+            _ if failure.target == Var::EMPTY
+                && !decisions.contains(&Decision::TrackBaseContents) =>
+            {
+                Some(Decision::TrackBaseContents)
+            }
+            remedy => Some(self.generated.decision(remedy?)),
+        };
+        self.solution.failures().iter().filter_map(remedy).collect()
+    }
+
+    /// The failures, counting one atom at one constraint once.
+    fn faults(&self) -> usize {
+        let faults = self.solution.failures().iter().map(|failure| (failure.origin, failure.atom));
+        faults.collect::<FxHashSet<_>>().len()
     }
 }

@@ -21,6 +21,8 @@ pub struct Failure {
     pub origin: Origin,
     /// The variable that the atom was bound for, before any substitution.
     pub target: Var,
+    /// A choice that might make the failure go away. Unlike a flip, it is only worth a try.
+    pub remedy: Option<Choice>,
     pub(crate) delivery: Delivery,
 }
 
@@ -85,12 +87,17 @@ impl Solver {
                 Constraint::Sub { repair, .. } | Constraint::Narrow { repair, .. } => repair,
                 _ => None,
             };
+            let is_written = self
+                .system
+                .position(self.system.base(self.constraint(delivery.edge).target()))
+                .is_none();
             let mut preference = || self.retractable_behind(delivery, &mut searched);
             let choice = match kind {
                 FailureKind::Uncovered if self.atom(delivery) == Atom::FRESH => {
                     preference().or(repair)
                 }
                 FailureKind::Uncovered | FailureKind::Outlives => repair.or_else(preference),
+                FailureKind::Overlap if !is_written => preference(),
                 _ => None,
             };
             match choice {
@@ -98,6 +105,63 @@ impl Solver {
                 None => self.stuck.push((delivery, kind)),
             }
         }
+    }
+
+    /// For each stuck delivery, a choice that would take away something that it rests on.
+    pub(crate) fn remedies(&self) -> Vec<Option<Choice>> {
+        let (mut visited, mut searched) = (FxHashSet::default(), FxHashMap::default());
+        let remedy = |&(delivery, kind): &(Delivery, FailureKind)| {
+            let alternative = self.alternative_behind(delivery, &mut visited);
+            alternative.or_else(|| {
+                self.retractable_behind(delivery, &mut searched)
+                    .filter(|_| kind == FailureKind::Overlap)
+            })
+        };
+        self.stuck.iter().map(remedy).collect()
+    }
+
+    fn alternative_behind(
+        &self,
+        last: Delivery,
+        visited: &mut FxHashSet<FactId>,
+    ) -> Option<Choice> {
+        if self.system.alternatives.is_empty() && self.retractable.is_empty() {
+            return None;
+        }
+        let mut pending = VecDeque::from_iter(self.premises(last));
+        while let Some(id) = pending.pop_front() {
+            if !visited.insert(id) {
+                continue;
+            }
+            let fact = self.system.facts[id];
+            let alternative =
+                self.system.alternatives.get(&fact.var).or_else(|| self.retractable.get(&id));
+            match (alternative, fact.cause) {
+                (Some(&choice), _) if fact.atom != Atom::FRESH => return Some(choice),
+                (_, Cause::Given) => {}
+                (_, Cause::Delivery(delivery) | Cause::Routed(delivery)) => {
+                    pending.extend(self.premises(delivery))
+                }
+                (_, Cause::Overlap(edge)) => {
+                    let Constraint::Admit(call) = self.constraint(edge) else { continue };
+                    pending.extend(
+                        [call.argument, call.function]
+                            .into_iter()
+                            .flat_map(|side| self.path(side, fact.atom, id)),
+                    );
+                }
+            }
+        }
+        None
+    }
+
+    /// The delivered fact, and those of the binders in whose place it is delivered.
+    fn premises(&self, delivery: Delivery) -> impl Iterator<Item = FactId> {
+        let carrier = |delivery: &Delivery| match self.edges[delivery.edge].kind {
+            EdgeKind::Unfold(carrier) | EdgeKind::Replace(carrier, ..) => Some(carrier),
+            _ => None,
+        };
+        std::iter::successors(Some(delivery), carrier).map(|delivery| delivery.fact)
     }
 
     /// The nearest preference without which the atom would not be here, or would not be fresh.

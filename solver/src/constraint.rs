@@ -81,6 +81,8 @@ pub struct Entry {
     pub(crate) replacement: Replacement,
     /// The oldest binder that the whole substitution replaces.
     pub(crate) oldest: Atom,
+    /// See [`System::seal`](crate::System::seal).
+    pub(crate) is_sealed: bool,
 }
 
 #[derive(Clone, Copy, Debug)]

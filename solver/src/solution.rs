@@ -1,6 +1,7 @@
 //! Reading a solved system.
 
 use std::collections::BinaryHeap;
+use std::sync::OnceLock;
 
 use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashSet;
@@ -29,6 +30,9 @@ pub struct Counts {
     pub sweeps: u64,
 }
 
+/// A few binders, padded with `♦`.
+type Frontier = [Atom; 4];
+
 /// The least solution of a [`System`](crate::System).
 ///
 /// It satisfies every constraint if there is neither a [flip](Self::flips) nor a
@@ -39,6 +43,8 @@ pub struct Solution {
     failures: Vec<Failure>,
     /// The binders that have `♦` somewhere in their closure.
     tracked: FixedBitSet,
+    /// By binder, the fresh binders in which unfolding it ends, if they are few. It is built on demand.
+    frontiers: OnceLock<Vec<Option<Frontier>>>,
 }
 
 impl Solution {
@@ -50,17 +56,19 @@ impl Solution {
             let reaches = system.own(binder).set.atoms().any(|atom| tracked.contains(atom.index()));
             tracked.set(binder.index(), reaches);
         }
-        let failures = solver.stuck.iter().map(|&(delivery, kind)| Failure {
-            kind,
-            atom: solver.atom(delivery),
-            origin: solver.origin(delivery.edge),
-            target: system.base(solver.constraint(delivery.edge).target()),
-            delivery,
-        });
+        let failures =
+            solver.stuck.iter().zip(solver.remedies()).map(|(&(delivery, kind), remedy)| Failure {
+                remedy,
+                kind,
+                atom: solver.atom(delivery),
+                origin: solver.origin(delivery.edge),
+                target: system.base(solver.constraint(delivery.edge).target()),
+                delivery,
+            });
         let mut failures: Vec<_> = failures.collect();
         failures
             .sort_by_key(|failure| (solver.edges[failure.delivery.edge].constraint, failure.atom));
-        Self { solver, failures, tracked }
+        Self { solver, failures, tracked, frontiers: OnceLock::new() }
     }
 
     /// The choices to make before the system is stated again, in ascending order.
@@ -125,13 +133,44 @@ impl Solution {
                     }
                     return false;
                 }
-                if !self.contains(var, atom) && covered.insert(atom) {
+                let is_known = || {
+                    self.frontiers()[atom.index()].is_some_and(|frontier| {
+                        frontier.iter().all(|&root| root == Atom::FRESH || self.contains(var, root))
+                    })
+                };
+                if !self.contains(var, atom) && !is_known() && covered.insert(atom) {
                     seen.push(atom);
                     pending.push(atom);
                 }
             }
         }
         true
+    }
+
+    fn frontiers(&self) -> &[Option<Frontier>] {
+        self.frontiers.get_or_init(|| {
+            let mut frontiers: Vec<Option<Frontier>> = vec![None];
+            for binder in (1..self.solver.system.binders.len() as u32).map(Atom) {
+                let mut frontier = [Atom::FRESH; 4];
+                let mut add = |root| {
+                    *frontier.iter_mut().find(|slot| **slot == root || **slot == Atom::FRESH)? =
+                        root;
+                    Some(())
+                };
+                let fits = if self.is_fresh(binder) {
+                    add(binder)
+                } else {
+                    self.atoms(self.qualifier(binder)).try_for_each(|atom| {
+                        (*frontiers.get(atom.index())?)?
+                            .into_iter()
+                            .filter(|&root| root != Atom::FRESH)
+                            .try_for_each(&mut add)
+                    })
+                };
+                frontiers.push(fits.map(|()| frontier));
+            }
+            frontiers
+        })
     }
 
     /// The binders in the transitive closure of `var` that reach something, the youngest first.

@@ -1,5 +1,7 @@
 //! Stating a system of constraints.
 
+use rustc_hash::FxHashMap;
+
 use crate::constraint::{Call, Constraint, Depth, Entry, Extent, Replacement, Stated};
 use crate::ids::{Atom, Choice, ConstraintId, FactId, Origin, Scope, Subst, Var};
 use crate::set::{AtomSet, Member};
@@ -30,6 +32,7 @@ pub struct System {
     pub(crate) constraints: Vec<Stated>,
     pub(crate) facts: Vec<Fact>,
     pub(crate) avoidance: Avoidance,
+    pub(crate) alternatives: FxHashMap<Var, Choice>,
 }
 
 /// The origin of what the solver makes for itself.
@@ -49,6 +52,7 @@ impl System {
             binder: Atom::FRESH,
             replacement: Replacement::Rename(Atom::FRESH),
             oldest: Atom(u32::MAX),
+            is_sealed: false,
         };
         let mut system = Self {
             binders: Vec::new(),
@@ -57,6 +61,7 @@ impl System {
             constraints: Vec::new(),
             facts: Vec::new(),
             avoidance: Avoidance::Full,
+            alternatives: FxHashMap::default(),
         };
         system.variable(Kind::Fixed(Scope::ROOT), NOWHERE);
         system.bind(Scope::ROOT, BinderKind::Local, Var::EMPTY);
@@ -168,7 +173,27 @@ impl System {
     /// `subst`, and `replacement` for `binder` as well.
     pub fn extend(&mut self, subst: Subst, binder: Atom, replacement: Replacement) -> Subst {
         let oldest = self.entries[subst].oldest.min(binder);
-        Subst::push(&mut self.entries, Entry { rest: subst, binder, replacement, oldest })
+        let is_sealed = self.entries[subst].is_sealed;
+        Subst::push(
+            &mut self.entries,
+            Entry { rest: subst, binder, replacement, oldest, is_sealed },
+        )
+    }
+
+    /// `subst`, for the type of a finished call. That call's result should not come to reach what
+    /// it is passed later, so a domain takes `♦` sooner than grow one of these replacements.
+    pub fn seal(&mut self, subst: Subst) -> Subst {
+        if subst == Subst::IDENTITY {
+            return subst;
+        }
+        let sealed = Entry { is_sealed: true, ..self.entries[subst] };
+        Subst::push(&mut self.entries, sealed)
+    }
+
+    /// With `choice` made, the open variable `var` would do without the binders that it takes in.
+    /// A [failure](crate::Failure::remedy) that rests on one of them says so.
+    pub fn offer_alternative(&mut self, var: Var, choice: Choice) {
+        self.alternatives.insert(var, choice);
     }
 
     /// The variable `base[subst]`. It can be on either side of a constraint: what is demanded of it

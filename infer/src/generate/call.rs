@@ -275,7 +275,8 @@ impl Generator<'_> {
         let mut ty = callee.view.ty;
         if callee.view.env != Env::IDENTITY {
             let origin = self.origin(Reason::Call, callee.span);
-            ty = self.instantiate(callee.view, origin);
+            let env = callee.view.env.with(self.system.seal(callee.view.env.subst));
+            ty = self.instantiate(env.view(ty), origin);
         }
         self.untrack(Value { term: callee.term, ty, qual: callee.qual })
     }

@@ -36,6 +36,8 @@ pub(crate) enum Decision {
     NameArguments(NodeId),
     /// Give the domain `♦` only if something demands it.
     Precise(Site),
+    /// Prefer `♦` for a callback's domain, so that the callback need not capture what it is passed.
+    Growing(Site),
     /// Describe what the callback returns by a quantifier, not by the callback's self-reference.
     Quantify(Site),
     /// Let base values inside cells have qualifiers.
@@ -45,7 +47,10 @@ pub(crate) enum Decision {
 impl Decision {
     pub(crate) fn node(self) -> Option<NodeId> {
         match self {
-            Self::Coerce(site) | Self::Precise(site) | Self::Quantify(site) => Some(site.node),
+            Self::Coerce(site)
+            | Self::Growing(site)
+            | Self::Precise(site)
+            | Self::Quantify(site) => Some(site.node),
             Self::NameArguments(node) => Some(node),
             Self::TrackBaseContents => None,
         }

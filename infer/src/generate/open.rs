@@ -45,6 +45,9 @@ pub(super) struct Place {
     is_hidden: bool,
     /// It is inside a bound, where no outside name may occur.
     is_closed: bool,
+    /// It is inside a parameter whose own qualifier is written, and so leaves no room for what a
+    /// callback would have to capture to have names in its type.
+    is_confined: bool,
     /// It lies between two parameters of one written list of this sort.
     gap: Option<Sort>,
 }
@@ -72,6 +75,7 @@ enum Plan<'a> {
     /// What is preferred is withdrawn by turning the decision on.
     Open {
         preference: Option<Decision>,
+        alternative: Option<Decision>,
         generalised: Generalised,
     },
 }
@@ -111,6 +115,7 @@ impl Place {
             is_invariant: false,
             is_hidden: false,
             is_closed: false,
+            is_confined: false,
             gap: None,
         }
     }
@@ -244,10 +249,12 @@ impl<'a> Generator<'a> {
         place: Place,
         opening: &mut Opening,
     ) -> Var {
-        let (preference, generalised) = match self.plan(template, place, opening) {
+        let (preference, alternative, generalised) = match self.plan(template, place, opening) {
             Plan::Written(qualifier) => return self.fixed_at(qualifier, place),
             Plan::Untracked => return Var::EMPTY,
-            Plan::Open { preference, generalised } => (preference, generalised),
+            Plan::Open { preference, alternative, generalised } => {
+                (preference, alternative, generalised)
+            }
         };
         let preference = preference.and_then(|decision| self.offer(decision));
         let (role, reason) = match place.slot {
@@ -279,6 +286,9 @@ impl<'a> Generator<'a> {
             quantifier.map_or(position, |quantifier| position.generalised_by(quantifier)),
             origin,
         );
+        if let Some(choice) = alternative.and_then(|decision| self.offer(decision)) {
+            self.system.offer_alternative(var, choice);
+        }
         if let Some(quantifier) = quantifier.filter(|_| generalised == Generalised::ByDefinition) {
             self.out.homes.insert(
                 quantifier,
@@ -373,18 +383,32 @@ impl<'a> Generator<'a> {
             return Plan::Written(qualifier);
         }
         let is_function = matches!(shape, Shape::Function(..) | Shape::Forall { .. });
+        let own_quantifier = opening.enclosing.iter().rfind(|&&(var, ..)| shape == Shape::Var(var));
+
+        let is_confined = place.is_confined && !place.is_invariant;
+        let is_growing =
+            is_confined && own_quantifier.is_none() || self.is_on(Decision::Growing(site));
+        let is_passed = place.slot == Slot::Domain && place.polarity == Polarity::Positive;
+        let alternative = (is_passed && !is_growing).then_some(Decision::Growing(site));
         let preference = match (place.slot, place.polarity) {
             (Slot::Domain | Slot::Bound, Polarity::Negative)
                 if !matches!(shape, Shape::Base(_)) =>
             {
                 Some(Decision::Precise(site))
             }
-            (Slot::Result(_), Polarity::Negative) if is_function && !place.is_invariant => {
+            (Slot::Domain, Polarity::Positive)
+                if is_growing && !matches!(shape, Shape::Base(_)) =>
+            {
+                Some(Decision::Precise(site))
+            }
+            (Slot::Result(_), Polarity::Negative)
+                if (is_function || is_confined) && !place.is_invariant =>
+            {
                 Some(Decision::Quantify(site)).filter(|&decision| !self.is_on(decision))
             }
             _ => None,
         };
-        let own_quantifier = opening.enclosing.iter().rfind(|&&(var, ..)| shape == Shape::Var(var));
+
         let is_pinnable = follows_inner_position
             || place.is_invariant
             || self.options.parameters == Parameters::Precise;
@@ -394,18 +418,24 @@ impl<'a> Generator<'a> {
             (_, Some(&(_, atom, polarity))) if place.is_invariant || polarity != place.polarity => {
                 Generalised::By(atom)
             }
+            (Slot::Domain, _) if is_confined => Generalised::Not,
             _ if !place.is_input() || place.is_closed => Generalised::Not,
             (Slot::Domain, _) if !is_pinnable => Generalised::Not,
             (Slot::Result(_), _) if preference.is_some() => Generalised::Not,
             _ => Generalised::ByDefinition,
         };
-        Plan::Open { preference, generalised }
+        Plan::Open { preference, alternative, generalised }
     }
 
     /// The place for the parts of `template`.
     fn inside(&self, template: Template, place: Place) -> Place {
         let is_alias = template.written.is_some_and(|written| self.tree.written[written].is_alias);
-        let place = Place { is_hidden: place.is_hidden || is_alias, gap: None, ..place };
+        let is_confined = place.is_confined
+            || place.slot == Slot::Domain
+                && place.polarity == Polarity::Negative
+                && self.written_qualifier(template.written).is_some();
+        let place =
+            Place { is_hidden: place.is_hidden || is_alias, is_confined, gap: None, ..place };
         if place.slot == Slot::Bound {
             Place { scope: Scope::ROOT, is_closed: true, ..place }
         } else {

@@ -69,7 +69,7 @@ impl Solver {
     fn demand_fresh(&mut self, delivery: Delivery, target: Var, demand: Demand) {
         let route = Route::to(&self.system, target);
         if let Demand::Argument(Some(naming)) = demand
-            && self.quantifier_for(&route, Atom::FRESH).is_some_and(|way| way.level == 0)
+            && self.quantifier_for(&route, Atom::FRESH).is_some_and(|way| !way.is_sealed)
         {
             self.flip(naming);
         } else if self.may_be_fresh(route.base) {

@@ -119,21 +119,30 @@ impl Solver {
         constraint: ConstraintId,
         demand: Demand,
     ) {
-        let base = self.system.base(domain);
-        if base == landing || self.system.position(base).is_none() {
-            return;
-        }
         let has_self =
             self.system.position(landing).is_some_and(|position| position.this.is_some());
         let is_binding = !(has_self || demand.yields_to_fresh() && self.may_be_fresh(landing));
+        self.add_pin(
+            domain,
+            Pin { landing, constraint, is_overlap: demand == Demand::Overlap, is_binding },
+        );
+    }
+
+    pub(super) fn pin_loosely(&mut self, domain: Var, landing: Var, constraint: ConstraintId) {
+        self.add_pin(domain, Pin { landing, constraint, is_overlap: false, is_binding: false });
+    }
+
+    fn add_pin(&mut self, domain: Var, pin: Pin) {
+        let base = self.system.base(domain);
+        if base == pin.landing || self.system.position(base).is_none() {
+            return;
+        }
         let pins = self.domains.pins.entry(base).or_default();
-        if !pins.iter().any(|pin| pin.landing == landing && pin.is_binding == is_binding) {
-            pins.push(Pin {
-                landing,
-                constraint,
-                is_overlap: demand == Demand::Overlap,
-                is_binding,
-            });
+        if !pins
+            .iter()
+            .any(|known| known.landing == pin.landing && known.is_binding == pin.is_binding)
+        {
+            pins.push(pin);
         }
     }
 

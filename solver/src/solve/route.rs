@@ -23,8 +23,9 @@ pub(super) struct Way {
     binder: Atom,
     value: Var,
     role: Option<Role>,
-    /// 0 if the replacement is made by the call at hand, and more if by an earlier one.
-    pub level: usize,
+    level: usize,
+    /// The replacement was made by an earlier call.
+    pub is_sealed: bool,
 }
 
 impl Route {
@@ -87,7 +88,13 @@ impl Solver {
                     && self.can_hold(route.base, binder)
                 {
                     let role = self.system.position(value).map(|position| position.role);
-                    ways.push(Way { binder, value, role, level });
+                    ways.push(Way {
+                        binder,
+                        value,
+                        role,
+                        level,
+                        is_sealed: self.system.entries[subst].is_sealed,
+                    });
                 }
             }
         }
@@ -134,8 +141,7 @@ impl Solver {
     ) -> bool {
         let atom = self.atom(delivery);
         let Some(way) = self.quantifier_for(route, atom) else { return false };
-        // The instance belongs to an earlier call, whose result should not reach what it is passed later.
-        if way.level > 0 && demand.yields_to_fresh() && self.prefer_fresh(route.base) {
+        if way.is_sealed && demand.yields_to_fresh() && self.prefer_fresh(route.base) {
             if let Demand::Narrow(coercion) = demand {
                 self.flip(coercion);
             }
@@ -146,11 +152,19 @@ impl Solver {
         {
             return self.take(way, delivery, route);
         }
-        let unfolds = self.can_unfold(atom);
-        if unfolds {
-            self.unfold(delivery, route.target, demand);
+        if self.system.own(atom).is_fresh || self.is_growing(self.system.binders[atom].qualifier) {
+            return false;
         }
-        unfolds
+        // A parameter that is still undecided turns precise, but may have `♦` after all if it must.
+        if !self.can_unfold(atom) {
+            self.pin_loosely(
+                self.system.binders[atom].qualifier,
+                route.base,
+                self.edges[delivery.edge].constraint,
+            );
+        }
+        self.unfold(delivery, route.target, demand);
+        true
     }
 
     /// Takes a way whose replacement reaches the atom already, so that growing it costs nothing.
