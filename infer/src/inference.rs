@@ -29,7 +29,7 @@ pub(crate) struct Inferred {
 }
 
 /// Once the flips have settled, the remedies of any failures are tried. If the program is rejected
-/// all the same, the attempt with the fewest failures is the one reported.
+/// all the same, the last attempt with the fewest failures is the one reported.
 pub(crate) fn infer(
     tree: Tree,
     options: &Options,
@@ -51,14 +51,14 @@ pub(crate) fn infer(
         if remedies.is_empty() {
             break;
         }
-        if best.as_ref().is_none_or(|(faults, _)| round.faults() < *faults) {
+        if best.as_ref().is_none_or(|(faults, _)| round.faults() <= *faults) {
             best = Some((round.faults(), decisions.clone()));
         }
         decisions.extend(remedies);
         drop(round);
         round = search.settle(&mut decisions)?;
     }
-    if let Some((_, mut decisions)) = best.filter(|(faults, _)| *faults <= round.faults()) {
+    if let Some((_, mut decisions)) = best.filter(|(faults, _)| *faults < round.faults()) {
         drop(round);
         round = search.settle(&mut decisions)?;
     }

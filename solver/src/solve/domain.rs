@@ -167,7 +167,7 @@ impl Solver {
         let quantifier = match pins[..] {
             [pin] if let Some(shared) = self.share_quantifier(pin.landing, base) => Some(shared),
             // The parameter goes only where a quantifier could not follow it.
-            [_, ..] if !pins.iter().any(|pin| self.can_hold(pin.landing, own)) => None,
+            [_, ..] if !pins.iter().any(|&pin| self.can_follow(own, pin)) => None,
             _ => self.quantifier_on_cycle(base).or(Some(own)),
         };
         self.domains.quantifiers.insert(base, quantifier);
@@ -175,6 +175,13 @@ impl Solver {
             self.domains.homes.entry(own).or_insert(base);
         }
         quantifier
+    }
+
+    /// Whether `quantifier` could stand where a parameter was pinned, or in an instance there.
+    fn can_follow(&self, quantifier: Atom, pin: Pin) -> bool {
+        let is_generic =
+            self.system.position(pin.landing).is_some_and(|position| position.quantifier.is_some());
+        self.can_hold(pin.landing, quantifier) || is_generic && !pin.is_binding
     }
 
     /// A parameter that only goes into one other position can be described by that one's quantifier.
