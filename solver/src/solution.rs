@@ -235,6 +235,11 @@ impl Solution {
         self.variable(var).origin
     }
 
+    /// The variable that `var` is a substitution instance of, or else `var` itself.
+    pub fn base(&self, var: Var) -> Var {
+        self.solver.system.base(var)
+    }
+
     /// The variable that stands for all those equal to `var`.
     pub fn class(&self, var: Var) -> Var {
         self.solver.classes.find(var)

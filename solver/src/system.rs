@@ -91,10 +91,19 @@ impl System {
             qualifier,
             singleton: None,
             smallest_input: u32::MAX,
+            is_quantifier: false,
             used: false,
             reached: false,
         };
         Atom::push(&mut self.binders, binder)
+    }
+
+    /// A [parameter](BinderKind::Parameter) that ranges over qualifiers. A position that can name it
+    /// does so, sooner than pass it on to a quantifier from further out.
+    pub fn bind_quantifier(&mut self, scope: Scope, bound: Var) -> Atom {
+        let quantifier = self.bind(scope, BinderKind::Parameter, bound);
+        self.binders[quantifier].is_quantifier = true;
+        quantifier
     }
 
     /// A variable for the solver to fill in.

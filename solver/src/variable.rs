@@ -83,6 +83,7 @@ pub struct Binder {
     pub(crate) singleton: Option<Var>,
     /// The size of the smallest written input that mentions it. See [`crate::System::written_input`].
     pub(crate) smallest_input: u32,
+    pub(crate) is_quantifier: bool,
     /// Some variable other than its singleton holds it.
     pub(crate) used: bool,
     /// Some binder's qualifier holds it. If none does, no closure reaches it indirectly.

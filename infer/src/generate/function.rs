@@ -209,6 +209,7 @@ impl Generator<'_> {
         signature.prefix = signature.layers.len();
         let mut opening = self.opening(signature.node, signature.outside);
         opening.quantifiers = quantifiers;
+        opening.is_signature = true;
         opening
     }
 

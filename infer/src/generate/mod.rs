@@ -18,7 +18,7 @@ pub(crate) mod types;
 
 use reach_core::Sort;
 use reach_solver::{Atom, BinderKind, Choice, Extent, Origin, Position, Role, Scope, System, Var};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(crate) use self::choice::{Decision, Decisions};
 use self::draft::{Block, Draft, DraftId, DraftKind};
@@ -48,6 +48,8 @@ pub(crate) struct Generated {
     pub signatures: FxHashMap<NodeId, QTy>,
     /// The positions that each inferred qualifier variable generalises.
     pub homes: FxHashMap<Atom, Home>,
+    /// The open qualifiers inside aliases.
+    pub inside_aliases: FxHashSet<Var>,
     /// Errors that need no solving.
     pub diagnostics: Vec<Diagnostic>,
     /// By atom, the binder of the source that it stands for or is a copy of.
@@ -191,8 +193,12 @@ impl Generator<'_> {
         domain: QTy,
         source: Option<BinderId>,
     ) -> Atom {
-        let parameter = self.bind(scope, BinderKind::Parameter, domain.qual, source);
-        if sort == Sort::Type && domain.ty != TyId::top() {
+        if sort == Sort::Term {
+            return self.bind(scope, BinderKind::Parameter, domain.qual, source);
+        }
+        self.out.sources.push(source);
+        let parameter = self.system.bind_quantifier(scope, domain.qual);
+        if domain.ty != TyId::top() {
             self.bounds.insert(parameter, domain.ty);
         }
         parameter

@@ -57,6 +57,7 @@ pub(super) struct Opening {
     site: Site,
     anchor: Scope,
     pub span: Span,
+    pub is_signature: bool,
     positions: usize,
     /// A position inside a type has been seen, to which a later parameter might have to flow.
     has_inner_position: bool,
@@ -93,6 +94,7 @@ impl Opening {
             site,
             anchor,
             span,
+            is_signature: false,
             positions: 0,
             has_inner_position: false,
             enclosing: Vec::new(),
@@ -258,6 +260,7 @@ impl<'a> Generator<'a> {
         };
         let preference = preference.and_then(|decision| self.offer(decision));
         let (role, reason) = match place.slot {
+            Slot::Referent if opening.is_signature => (Role::Referent, Reason::SignatureContents),
             Slot::Referent => (Role::Referent, Reason::Contents),
             Slot::Domain if self.options.parameters == Parameters::Precise => {
                 (Role::Referent, Reason::Parameter)
@@ -286,6 +289,9 @@ impl<'a> Generator<'a> {
             quantifier.map_or(position, |quantifier| position.generalised_by(quantifier)),
             origin,
         );
+        if place.is_hidden {
+            self.out.inside_aliases.insert(var);
+        }
         if let Some(choice) = alternative.and_then(|decision| self.offer(decision)) {
             self.system.offer_alternative(var, choice);
         }

@@ -38,6 +38,8 @@ pub(crate) enum Reason {
     Annotation,
     /// The open qualifier of a cell's contents.
     Contents,
+    /// The same, in the signature of a function.
+    SignatureContents,
     /// The open qualifier of a parameter.
     Parameter,
     /// Any other open qualifier.

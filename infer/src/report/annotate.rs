@@ -112,7 +112,7 @@ impl<'a> Visitor<'a> for Annotator<'a> {
                     parameters
                         .iter()
                         .zip(&mut layers)
-                        .for_each(|(parameter, layer)| self.own_quantifier(parameter, layer));
+                        .for_each(|(parameter, layer)| self.own_quantifier(node, parameter, layer));
                     if let Some(last) = parameters.last().filter(|_| index + 1 == leading) {
                         let quantifiers = self.quantifiers(node);
                         self.insert(
@@ -165,6 +165,7 @@ impl Annotator<'_> {
             self.complete(written, qty);
             return true;
         }
+        self.printer.place = Span { start: at, end: at };
         let text = self.printer.qualified_type(qty);
         text.map(|mut text| {
             text.insert_str(0, colon);
@@ -221,11 +222,11 @@ impl Annotator<'_> {
         self.printer.declare_layer(layer);
     }
 
-    fn own_quantifier(&mut self, parameter: &ast::TypeParameter, layer: &Layer) {
+    fn own_quantifier(&mut self, function: NodeId, parameter: &ast::TypeParameter, layer: &Layer) {
         debug_assert_eq!(layer.sort, Sort::Type);
         let Inferred { generated, solution, .. } = self.printer.inferred;
         let (atom, ty) = generated.binders[layer.binder];
-        self.printer.names.begin();
+        self.printer.names.begin(self.printer.inferred.tree.nodes[function].span);
         let pending = self.begin_quantifier(parameter, QTy { ty, qual: solution.qualifier(atom) });
         self.printer.declare_layer(layer);
         self.end_quantifier(pending, atom);

@@ -19,7 +19,7 @@ pub(super) struct PendingQuantifier {
 
 impl Annotator<'_> {
     pub(super) fn complete(&mut self, written: TypeId, qty: QTy) {
-        self.printer.names.begin();
+        self.printer.names.begin(self.printer.ast.types[written].span);
         self.printer.is_inside_annotation = true;
         self.fill(written, qty, Variance::Coercible);
         self.printer.is_inside_annotation = false;

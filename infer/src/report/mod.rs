@@ -1,5 +1,6 @@
 //! Telling the user what was inferred, in the program's own names.
 
+mod alias;
 mod annotate;
 mod bindings;
 mod constraints;

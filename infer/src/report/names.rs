@@ -1,8 +1,13 @@
 //! What each atom is called at one point of the source.
 
+use std::cell::OnceCell;
+
 use reach_solver::Atom;
 
+use crate::Span;
 use crate::index::Id;
+use crate::inference::Inferred;
+use crate::shapes::tree::Tree;
 use crate::syntax::ast::{Symbol, Symbols};
 
 /// A symbol of the source, or past those, a name that was made up.
@@ -33,6 +38,11 @@ pub(super) enum Spelling {
 
 pub(super) struct Names<'a> {
     source: &'a Symbols,
+    tree: &'a Tree,
+    /// Where each name is bound, in order.
+    declarations: OnceCell<Vec<(Symbol, u32)>>,
+    /// The text in which the next names will be in scope.
+    region: Span,
     invented: Symbols,
     /// By namespace: for each atom its spelling, and for each name how many binders have it.
     spellings: [Vec<Spelling>; 2],
@@ -46,9 +56,13 @@ pub(super) struct Names<'a> {
 pub(super) struct Mark(usize);
 
 impl<'a> Names<'a> {
-    pub(super) fn new(source: &'a Symbols, atoms: usize) -> Self {
+    pub(super) fn new(source: &'a Symbols, inferred: &'a Inferred) -> Self {
+        let atoms = inferred.generated.atom_count();
         Self {
             source,
+            tree: &inferred.tree,
+            declarations: OnceCell::new(),
+            region: Span::default(),
             invented: Symbols::default(),
             spellings: [(); 2].map(|()| vec![Spelling::OutOfScope; atoms]),
             counts: [(); 2].map(|()| vec![0; source.len()]),
@@ -108,7 +122,8 @@ impl<'a> Names<'a> {
     }
 
     /// Starts on another type or signature, whose binders may be called what the last one's were.
-    pub(super) fn begin(&mut self) {
+    pub(super) fn begin(&mut self, region: Span) {
+        self.region = region;
         self.taken.clear();
     }
 
@@ -122,25 +137,53 @@ impl<'a> Names<'a> {
         })
     }
 
-    /// The first of `stems` that is free and nowhere in the source, and failing that the same with a number.
+    /// The first of `stems` that is free, and failing that the same with a number.
     pub(super) fn invent(&mut self, stems: &[&str]) -> Name {
         // A type with many binders would otherwise try all the numbers for each.
         let crowded = self.taken.len() / stems.len();
         for number in (0..8).chain(crowded.max(8)..) {
             for stem in stems {
                 let text = if number == 0 { (*stem).to_owned() } else { format!("{stem}{number}") };
-                if self.source.find(&text).is_none() && !crate::syntax::is_keyword(&text) {
-                    let name =
-                        Name((self.source.len() + self.invented.intern(&text).index()) as u32);
-                    self.counts
-                        .iter_mut()
-                        .for_each(|counts| counts.resize(counts.len().max(name.0 as usize + 1), 0));
-                    if let Some(name) = self.take(name) {
-                        return name;
-                    }
+                let name = match self.source.find(&text) {
+                    Some(symbol) if self.would_clash(symbol) => continue,
+                    Some(symbol) => symbol.into(),
+                    None if crate::syntax::is_keyword(&text) => continue,
+                    None => self.invented(&text),
+                };
+                if let Some(name) = self.take(name) {
+                    return name;
                 }
             }
         }
         unreachable!("there are more numbers than names")
+    }
+
+    fn invented(&mut self, text: &str) -> Name {
+        let index = self.source.len() + self.invented.intern(text).index();
+        self.counts.iter_mut().for_each(|counts| counts.resize(counts.len().max(index + 1), 0));
+        Name(index as u32)
+    }
+
+    /// Whether the source binds `symbol` in the region at hand, or as an alias.
+    fn would_clash(&self, symbol: Symbol) -> bool {
+        if self.tree.aliases.contains_key(&symbol) || self.region == Span::default() {
+            return self.tree.aliases.contains_key(&symbol);
+        }
+        let declarations = self.declarations.get_or_init(|| {
+            let binders = self.tree.binders.iter().map(|(_, binder)| binder);
+            let names = binders.flat_map(|binder| {
+                binder
+                    .symbol
+                    .into_iter()
+                    .chain(binder.type_symbol)
+                    .map(|symbol| (symbol, binder.span.start))
+            });
+            let mut declarations: Vec<_> = names.collect();
+            declarations.sort_unstable();
+            declarations
+        });
+        let next = declarations
+            .get(declarations.partition_point(|&declared| declared < (symbol, self.region.start)));
+        next.is_some_and(|&(declared, start)| declared == symbol && start < self.region.end)
     }
 }

@@ -7,13 +7,13 @@ use reach_solver::{Atom, BinderKind, Role, Var};
 use rustc_hash::FxHashMap;
 
 use super::names::{Name, Names, Namespace, Spelling};
-use crate::deeper;
 use crate::elaborate::is_dropped;
 use crate::generate::reason::Reason;
 use crate::generate::types::{Abs, AbsKind, QTy, Ty, TyId};
 use crate::inference::Inferred;
 use crate::shapes::tree::{Binder, BinderId};
 use crate::syntax::ast::Ast;
+use crate::{Span, deeper};
 
 const TYPE_VARIABLES: &[&str] = &["A", "B", "C", "D", "E", "F", "G", "H"];
 const QUALIFIER_VARIABLES: &[&str] = &["q", "p", "s", "u", "w"];
@@ -50,11 +50,15 @@ pub(super) struct Printer<'a> {
     pub quantifiers: FxHashMap<Atom, Quantifier>,
     /// Binders of a written type get only names that the source does not have.
     pub is_inside_annotation: bool,
+    /// What is inferred inside an alias stays open wherever it turns up, as it does in the alias.
+    pub hides_alias_positions: bool,
+    /// Where the text is to go.
+    pub place: Span,
 }
 
 impl<'a> Printer<'a> {
     pub(super) fn new(ast: &'a Ast, inferred: &'a Inferred, audience: Audience) -> Self {
-        let names = Names::new(&ast.symbols, inferred.generated.atom_count());
+        let names = Names::new(&ast.symbols, inferred);
         Self {
             ast,
             inferred,
@@ -62,6 +66,8 @@ impl<'a> Printer<'a> {
             names,
             quantifiers: FxHashMap::default(),
             is_inside_annotation: false,
+            hides_alias_positions: audience != Audience::Reader,
+            place: Span::default(),
         }
     }
 
@@ -83,7 +89,7 @@ impl<'a> Printer<'a> {
     /// `T^q`, unless it has a type variable that cannot be named here.
     pub(super) fn qualified_type(&mut self, qty: QTy) -> Option<String> {
         let mut text = String::new();
-        self.names.begin();
+        self.names.begin(Span::default());
         self.qualified(qty, Variance::Coercible, &mut text)?;
         Some(text)
     }
@@ -98,13 +104,20 @@ impl<'a> Printer<'a> {
     pub(super) fn suffix(&mut self, qty: QTy, variance: Variance) -> String {
         let Inferred { generated, solution, .. } = self.inferred;
         let is_base = matches!(generated.types[qty.ty], Ty::Base(_));
-        if is_base && qty.qual == Var::EMPTY {
+        let is_hidden = self.hides_alias_positions && self.is_inside_alias(qty.qual);
+        if is_hidden || is_base && qty.qual == Var::EMPTY {
             return String::new();
         }
         let atoms = solution.reduced(qty.qual);
         let is_untracked = is_base
             && (atoms.is_empty() || variance == Variance::Coercible && !self.is_written(qty.qual));
         if is_untracked { String::new() } else { self.qualifier(&atoms) }
+    }
+
+    fn is_inside_alias(&self, qual: Var) -> bool {
+        let Inferred { generated, solution, .. } = self.inferred;
+        !generated.inside_aliases.is_empty()
+            && generated.inside_aliases.contains(&solution.base(qual))
     }
 
     pub(super) fn is_written(&self, qual: Var) -> bool {
@@ -242,6 +255,13 @@ impl<'a> Printer<'a> {
                 deeper(|| self.qualified(referent, Variance::Invariant, out))?;
                 out.push(']');
             }
+            Ty::Abs(Abs { kind: AbsKind::Quantifier, parameter, .. })
+                if self.audience != Audience::Reader
+                    && !self.quantifiers.contains_key(&parameter)
+                    && let Some(alias) = self.as_alias(ty, variance) =>
+            {
+                out.push_str(&alias)
+            }
             Ty::Abs(abs) => {
                 let mark = self.names.mark();
                 out.push('(');
@@ -278,7 +298,7 @@ impl<'a> Printer<'a> {
         let symbol = source.and_then(|binder| binder.type_symbol);
         let alias = symbol.and_then(|symbol| self.inferred.tree.aliases.get(&symbol));
         let may_be_hidden =
-            alias.zip(source).is_some_and(|(alias, binder)| alias.start > binder.span.start);
+            alias.zip(source).is_some_and(|(alias, binder)| alias.scope.start > binder.span.start);
         match self.names.find(atom, Namespace::Types) {
             Some((name, 0)) if !may_be_hidden => out.push_str(self.names.text(name)),
             _ if self.audience != Audience::Reader => return None,

@@ -30,6 +30,7 @@ pub(super) trait Visitor<'a> {
         Self: Sized,
     {
         let printer = self.printer();
+        printer.names.begin(printer.inferred.tree.nodes[node].span);
         for layer in &function.layers {
             printer.declare_layer(layer);
         }
@@ -120,7 +121,7 @@ impl<'a> Printer<'a> {
         let leading = self.leading_quantifiers(node);
         let hidden = self.hidden_quantifiers(&leading);
         let mark = self.names.mark();
-        self.names.begin();
+        self.names.begin(self.inferred.tree.nodes[node].span);
         for abs in leading {
             let (atom, source) = (abs.parameter, self.source(abs.parameter));
             let ty = source
@@ -211,10 +212,10 @@ impl<'a> Printer<'a> {
         if binder.symbol.is_some() {
             self.declare(layer.binder);
         } else if solution.is_used(atom)
+            && !generated.inside_aliases.contains(&solution.base(solution.qualifier(atom)))
             && binder.type_symbol.is_some()
             && self.audience != Audience::SourceShapes
         {
-            self.names.begin();
             let name = self.name_for(atom);
             self.names.enter(atom, Namespace::Terms, Some(name));
         }

@@ -76,6 +76,9 @@ pub(crate) fn infer(ast: &Ast) -> (Tree, Vec<Diagnostic>) {
     let (body, result_failed) = shaper.body(&ast.body, None);
     shaper.tree.body = tree::Block { result: body.result.filter(|_| !result_failed), ..body };
     shaper.default_unknowns();
+    for symbol in shaper.tree.binders.iter().filter_map(|(_, binder)| binder.type_symbol) {
+        shaper.tree.aliases.entry(symbol).and_modify(|alias| alias.is_unique = false);
+    }
     (shaper.tree, shaper.diagnostics)
 }
 

@@ -29,7 +29,8 @@ impl Shaper<'_> {
                     self.val(BinderKind::Def, syntax.name.as_slice(), None, *function, out);
                 }
                 StatementKind::Alias { name, parameters, body } => {
-                    self.alias(*name, parameters, *body)
+                    let end = statements[statements.len() - 1].span.end;
+                    self.alias(*name, parameters, *body, Span { start: statement.span.end, end });
                 }
                 StatementKind::Expr(expr) => {
                     let is_result = index + 1 == statements.len();

@@ -20,8 +20,19 @@ pub(crate) struct Tree {
     pub binders: Table<BinderId, Binder>,
     pub shapes: Table<ShapeId, Shape>,
     pub written: Table<WrittenId, Written>,
-    /// Where each alias is last defined. From there on, it may hide a type variable.
-    pub aliases: FxHashMap<Symbol, Span>,
+    /// The last alias of each name.
+    pub aliases: FxHashMap<Symbol, Alias>,
+}
+
+#[derive(Debug)]
+pub(crate) struct Alias {
+    pub symbol: Symbol,
+    pub parameters: Vec<BinderId>,
+    pub body: Option<WrittenId>,
+    /// From its definition to the end of its block.
+    pub scope: Span,
+    /// No other type has its name.
+    pub is_unique: bool,
 }
 
 /// A type without qualifiers.

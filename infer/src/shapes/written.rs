@@ -3,7 +3,9 @@
 use reach_core::Base;
 
 use super::names::{Meaning, Namespace};
-use super::tree::{BinderId, BinderKind, Parts, Qualifier, Shape, ShapeId, Written, WrittenId};
+use super::tree::{
+    Alias, BinderId, BinderKind, Parts, Qualifier, Shape, ShapeId, Written, WrittenId,
+};
 use super::{NODE_COST, Shaper, TYPE_SIZE, too_large};
 use crate::syntax::ast::{self, Symbol, TypeId, TypeKind};
 use crate::{Code, Diagnostic, Span, deeper};
@@ -99,7 +101,13 @@ impl Shaper<'_> {
         (binder, bound)
     }
 
-    pub(super) fn alias(&mut self, name: ast::Binder, parameters: &[ast::Binder], body: TypeId) {
+    pub(super) fn alias(
+        &mut self,
+        name: ast::Binder,
+        parameters: &[ast::Binder],
+        body: TypeId,
+        scope: Span,
+    ) {
         let mark = self.names.mark();
         let mut declare = |parameter: &ast::Binder| {
             let binder = self.binder(BinderKind::Quantifier, None, parameter.span, ShapeId::top());
@@ -107,10 +115,16 @@ impl Shaper<'_> {
             self.declare(binder);
             binder
         };
-        let parameters = parameters.iter().map(&mut declare).collect();
+        let parameters: Vec<_> = parameters.iter().map(&mut declare).collect();
         let body = Some(self.written(body)).filter(|_| !self.failed);
         self.names.leave(mark);
-        self.tree.aliases.extend(name.symbol.map(|symbol| (symbol, name.span)));
+        if let Some(symbol) = name.symbol {
+            let is_unique = !self.tree.aliases.contains_key(&symbol);
+            self.tree.aliases.insert(
+                symbol,
+                Alias { symbol, parameters: parameters.clone(), body, scope, is_unique },
+            );
+        }
         self.names.declare(name.symbol, Meaning::Alias { parameters, body });
     }
 

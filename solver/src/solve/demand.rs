@@ -98,9 +98,14 @@ impl Solver {
             return self.unfold(delivery, target, demand);
         }
         let is_own = position.zip(name).is_some_and(|(position, name)| name > position.anchor.0);
+        let is_own_quantifier = is_own
+            && self.system.binders[atom].is_quantifier
+            && name > position.and_then(|position| position.quantifier);
         let placed = (is_partial && !is_own && self.absorb(delivery, &route))
             || (demand == Demand::Overlap && self.through_reaching_argument(delivery, &route))
-            || (demand != Demand::Overlap && self.through_quantifier(delivery, &route, demand))
+            || (demand != Demand::Overlap
+                && !is_own_quantifier
+                && self.through_quantifier(delivery, &route, demand))
             || self.needs_instance(delivery, &route)
             || (role == Some(Role::Referent) && self.through_present_argument(delivery, &route))
             || name.is_some_and(|name| self.name(delivery, name, &route))

@@ -53,7 +53,20 @@ impl Solver {
             self.system.position(base).map(|position| position.role),
             Some(Role::Domain(Some(_)))
         ) && !self.system.vars[base].is_fresh
-            && !self.domains.pins.contains_key(&base)
+            && !self.is_pinned(base)
+    }
+
+    /// A loose pin lapses once the domain that it leads to has `♦` anyway.
+    fn is_pinned(&self, base: Var) -> bool {
+        let holds = |pin: &Pin| {
+            pin.is_binding
+                || !matches!(
+                    self.system.position(pin.landing).map(|position| position.role),
+                    Some(Role::Domain(_))
+                )
+                || !self.is_growing(pin.landing)
+        };
+        self.domains.pins.get(&base).is_some_and(|pins| pins.iter().any(holds))
     }
 
     /// Whether `binder` has no `♦`, and is not about to get one.
@@ -149,11 +162,20 @@ impl Solver {
     /// A function with a precise domain cannot stand for one whose domain has `♦`.
     pub(super) fn inherit_precision(&mut self, from: Var, into: Var, constraint: ConstraintId) {
         let into = self.system.base(into);
-        let is_precise =
-            self.system.position(into).is_none() || self.domains.pins.contains_key(&into);
+        let is_precise = self.system.position(into).is_none()
+            || self.is_pinned(into)
+            || self.can_name_quantifier_of(into, from);
         if is_precise && !self.is_growing(into) && self.is_undecided(from) {
             self.pin(from, into, constraint, Demand::Argument(None));
         }
+    }
+
+    /// Whether the domain `least` has no preference, and could take what `domain` is generalised by.
+    fn can_name_quantifier_of(&self, least: Var, domain: Var) -> bool {
+        let quantifier =
+            self.system.position(self.system.base(domain)).and_then(|position| position.quantifier);
+        self.system.position(least).is_some_and(|position| position.role == Role::Domain(None))
+            && quantifier.is_some_and(|quantifier| self.can_hold(least, quantifier))
     }
 
     /// The quantifier that takes what callers need in the open variable `base`.
