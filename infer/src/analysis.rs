@@ -7,7 +7,7 @@ use crate::inference::{self, Inferred};
 use crate::syntax::ast::Ast;
 use crate::{
     Binding, Code, Diagnostic, Edit, Options, Span, blame, core_text, elaborate, report, shapes,
-    syntax,
+    stable, syntax,
 };
 
 /// The outcome of inference on one program.
@@ -20,6 +20,8 @@ pub struct Analysis {
     pub(crate) core: Option<Elaborated>,
     /// The time that each phase took, in order.
     pub(crate) timings: Vec<(&'static str, Duration)>,
+    text: Box<str>,
+    options: Options,
     checker_visits: u64,
     diagnostics: Vec<Diagnostic>,
 }
@@ -52,7 +54,16 @@ pub fn analyze(text: &str, options: &Options) -> Analysis {
     }
     diagnostics.sort_by_key(|diagnostic| diagnostic.labels.first().map(|label| label.span.start));
     diagnostics.dedup();
-    Analysis { ast, inferred, core, timings: timings.0, checker_visits, diagnostics }
+    Analysis {
+        ast,
+        inferred,
+        core,
+        timings: timings.0,
+        text: text.into(),
+        options: options.clone(),
+        checker_visits,
+        diagnostics,
+    }
 }
 
 /// The checker may run out of fuel. Any other refusal means that inference is wrong.
@@ -85,9 +96,13 @@ impl Analysis {
 
     /// The insertions that fill in the program's annotations, in source order.
     pub fn annotations(&self) -> Vec<Edit> {
-        self.inferred
-            .as_ref()
-            .map_or_else(Vec::new, |inferred| report::annotations(&self.ast, inferred))
+        match &self.inferred {
+            Some(inferred) if self.core.is_some() => {
+                stable::annotations(&self.text, &self.options, &self.ast, inferred)
+            }
+            Some(inferred) => report::annotations(&self.ast, inferred, report::Detail::Full).edits,
+            None => Vec::new(),
+        }
     }
 
     /// The elaborated core program as text, if the program is accepted.

@@ -8,8 +8,8 @@ use crate::inference::Inferred;
 use crate::syntax::ast::Ast;
 use crate::{Code, Diagnostic, Edit, Span};
 
-/// A longer path keeps this many labels at each end.
-const LABELS_AT_EACH_END: usize = 3;
+/// The most labels that a path gets.
+const LABELS: usize = 7;
 
 /// Steps that may be spent on explanations in all. After that a diagnostic has just its own place.
 const STEPS: usize = 5_000_000;
@@ -17,17 +17,39 @@ const STEPS: usize = 5_000_000;
 /// One diagnostic for each cause.
 pub(crate) fn diagnostics(ast: &Ast, inferred: &Inferred) -> Vec<Diagnostic> {
     let mut steps = 0;
-    let (mut causes, mut places) = (FxHashSet::default(), FxHashSet::default());
+    let mut told = FxHashSet::default();
     let mut diagnostics = Vec::new();
     for failure in inferred.solution.failures() {
         let story = Story::new(ast, inferred, failure, steps < STEPS);
         steps += story.steps.len();
         let diagnostic = story.diagnostic();
-        if causes.insert(story.cause(&diagnostic)) & places.insert(diagnostic.labels[0].span) {
+        let marks = story.marks(&diagnostic);
+        if !marks.iter().any(|mark| told.contains(mark)) {
             diagnostics.push(diagnostic);
         }
+        told.extend(marks);
     }
     diagnostics
+}
+
+/// Something that two reports of one mistake would have in common.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+enum Mark {
+    Offence(Span),
+    /// An atom, and a use of it that leads to the failure.
+    Use(Atom, Span),
+    /// An atom, and the cell that cannot hold it.
+    Contents(Atom, Span),
+}
+
+/// How much a label is needed, the most needed first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Rank {
+    Essential,
+    /// It is about a value of the user's.
+    Direct,
+    /// It is about a parameter, inside a helper that the value goes through.
+    Indirect,
 }
 
 /// A failure, from the allocation to the place that cannot take it.
@@ -37,6 +59,8 @@ pub(crate) struct Story<'a> {
     failure: &'a Failure,
     /// How the atom came to be fresh, and then how it came to the failure.
     steps: Vec<Step>,
+    /// How many of the steps are about the freshness.
+    prologue: usize,
     /// Where the parameter that the atom is passed for goes on to.
     onward: Vec<Provenance>,
     /// The qualifier that is too small, or too old.
@@ -54,6 +78,7 @@ impl<'a> Story<'a> {
     ) -> Self {
         let solution = &inferred.solution;
         let mut steps = if is_told { solution.explain(failure) } else { Vec::new() };
+        let told = steps.len();
         let mut traced = FxHashSet::default();
         while let Some(first) =
             steps.iter().find(|step| step.thread == Thread::Main).map(|step| step.atom)
@@ -66,8 +91,16 @@ impl<'a> Story<'a> {
         let target = route.last().map_or(failure.target, |&(_, landing)| landing);
         let onward =
             route.iter().map(|&(origin, _)| inferred.generated.provenance(origin)).collect();
-        let mut story =
-            Self { ast, inferred, failure, steps, onward, target, subject: failure.atom };
+        let mut story = Self {
+            ast,
+            inferred,
+            failure,
+            prologue: steps.len() - told,
+            steps,
+            onward,
+            target,
+            subject: failure.atom,
+        };
         story.subject =
             story.scoped_subject().or_else(|| story.named_subject()).unwrap_or(failure.atom);
         story
@@ -157,49 +190,78 @@ impl<'a> Story<'a> {
         }
     }
 
-    /// What two reports of one mistake have in common.
-    fn cause(&self, diagnostic: &Diagnostic) -> (Code, Option<Span>, Span) {
-        let allocation = self
-            .steps
-            .iter()
-            .map(|step| self.provenance(step))
-            .find(|step| step.reason == Reason::Allocation);
-        let binder = self
-            .inferred
-            .generated
-            .source(self.subject)
-            .map(|source| self.inferred.tree.binders[source].span);
-        let subject = binder.or(allocation.map(|allocation| allocation.span));
-        let place = match diagnostic.code {
-            Code::Escape | Code::Unnameable
-                if subject.is_some() && self.target().reason == Reason::Contents =>
-            {
-                self.target().span
+    fn marks(&self, diagnostic: &Diagnostic) -> Vec<Mark> {
+        let mut marks = vec![Mark::Offence(diagnostic.labels[0].span)];
+        if matches!(diagnostic.code, Code::Escape | Code::Unnameable)
+            && self.failure.atom != Atom::FRESH
+        {
+            let own_steps =
+                self.steps[self.prologue..].iter().filter(|step| step.atom == self.failure.atom);
+            let uses = own_steps
+                .map(|step| self.provenance(step))
+                .filter(|step| action(step.reason).is_some());
+            marks.extend(uses.take(1).map(|step| Mark::Use(self.subject, step.span)));
+            if self.target().reason == Reason::Contents {
+                marks.push(Mark::Contents(self.subject, self.target().span));
             }
-            _ => diagnostic.labels[0].span,
-        };
-        (diagnostic.code, subject, place)
+        }
+        marks
     }
 
     /// The failing constraint, unless that is inside a definition and a later use is what breaks it.
     fn offence(&self) -> Provenance {
         let failing = self.inferred.generated.provenance(self.failure.origin);
+        let code = self.code();
         let is_use = |step: &Provenance| match step.reason {
-            Reason::Argument | Reason::Return => true,
-            Reason::Capture | Reason::Read => self.code() == Code::Qualifier,
+            Reason::Argument | Reason::Return | Reason::Subsumption => true,
+            Reason::Capture | Reason::Read => code == Code::Qualifier,
             _ => false,
         };
         let uses = self.steps.iter().map(|step| self.provenance(step)).filter(is_use);
-        uses.filter(|step| step.span.start >= failing.span.end)
-            .max_by_key(|step| step.span.end)
+        let later = uses.filter(|step| step.span.start >= failing.span.end);
+        later
+            .max_by_key(|step| (step.span.end, step.reason != Reason::Subsumption))
             .unwrap_or(failing)
     }
 
     fn diagnostic(&self) -> Diagnostic {
         let (code, subject, offence) = (self.code(), self.mention(self.subject), self.offence());
-        let failing = self.inferred.generated.provenance(self.failure.origin);
-        let is_cell = self.target().reason == Reason::Contents;
-        let message = match (code, self.failure.kind) {
+        let label = match (code, offence.reason) {
+            (Code::Overlap, _) => format!("this reaches {subject}"),
+            (_, Reason::Exit) => format!("{subject} leaves its scope here"),
+            (Code::Escape, Reason::Subsumption) => format!("this lets {subject} out"),
+            (_, reason) => action(reason).map_or(format!("this reaches {subject}"), |action| {
+                format!("{subject} is {action}")
+            }),
+        };
+        let mut diagnostic =
+            Diagnostic::new(code, self.message(code, &subject), offence.span, label);
+        let mut path = self.path(code, offence, &subject);
+        path.sort_by_key(|&(rank, ..)| rank);
+        let mut seen = FxHashSet::from_iter([offence.span, Span::default()]);
+        path.retain(|&(_, span, _)| seen.insert(span));
+        if path.len() > LABELS {
+            // The ends of a path say more than its middle.
+            let rank = path[LABELS].0;
+            let (start, end) = (
+                path.partition_point(|step| step.0 < rank),
+                path.partition_point(|step| step.0 <= rank),
+            );
+            let (total, room) = (path.len(), LABELS - start);
+            path.truncate(end);
+            path.drain(start + room / 2..end - room.div_ceil(2));
+            diagnostic =
+                diagnostic.note(format!("the way has {total} steps, of which {LABELS} are shown"));
+        }
+        path.sort_by_key(|&(_, span, _)| span);
+        let diagnostic = path
+            .into_iter()
+            .fold(diagnostic, |diagnostic, (_, span, label)| diagnostic.label(span, label));
+        self.explain_target(diagnostic, &subject)
+    }
+
+    fn message(&self, code: Code, subject: &str) -> String {
+        match (code, self.failure.kind) {
             (Code::Escape, _) if self.name(self.subject).is_none() => {
                 "a scoped cell would outlive its scope".into()
             }
@@ -216,75 +278,75 @@ impl<'a> Story<'a> {
             (_, FailureKind::Overlap) => format!(
                 "a function and its argument share {subject}, which the function's type cannot name"
             ),
-            _ if is_cell => {
+            _ if matches!(self.target().reason, Reason::Contents | Reason::SignatureContents) => {
                 format!("{subject} cannot be named in the type of the cell that would hold it")
             }
             _ => format!("{subject} would have to be named where it has no name"),
-        };
-        let label = match (code, offence.reason) {
-            (Code::Overlap, _) => {
-                format!("this reaches {subject}, as does the function or an earlier argument")
-            }
-            (_, Reason::Exit) => format!("{subject} leaves its scope here"),
-            (_, Reason::Binding | Reason::Subsumption | Reason::Call | Reason::Bookkeeping) => {
-                format!("this reaches {subject}")
-            }
-            (_, reason) => format!("{subject} is {}", action(reason).unwrap_or("used here")),
-        };
-        let mut diagnostic = Diagnostic::new(code, message, offence.span, label);
-        let mut path = self.path();
-        path.retain(|(span, _)| *span != offence.span);
-        if failing.span != offence.span {
-            path.retain(|(span, _)| *span != failing.span);
-            path.push((
-                failing.span,
-                match code {
-                    Code::Overlap => "the two meet here".into(),
-                    _ if failing.reason == Reason::Exit => "it leaves its scope here".into(),
-                    _ => action(failing.reason).unwrap_or("and so this reaches it").into(),
-                },
-            ));
         }
-        path.extend(self.onward.iter().filter_map(|step| {
-            Some((step.span, format!("the parameter is {}", action(step.reason)?)))
-        }));
-        let mut seen = FxHashSet::from_iter([offence.span]);
-        path.retain(|(span, _)| *span != Span::default() && seen.insert(*span));
-        if path.len() > 2 * LABELS_AT_EACH_END + 1 {
-            let skipped = path.drain(LABELS_AT_EACH_END..path.len() - LABELS_AT_EACH_END).len();
-            diagnostic = diagnostic.note(format!("{skipped} more steps on the way are not shown"));
-        }
-        let diagnostic = path
-            .into_iter()
-            .fold(diagnostic, |diagnostic, (span, label)| diagnostic.label(span, label));
-        self.explain_target(diagnostic, &subject)
     }
 
-    fn path(&self) -> Vec<(Span, String)> {
-        let label = |step: &Step| {
-            let Provenance { reason, span } = self.provenance(step);
-            let text = match reason {
-                Reason::Allocation if self.code() == Code::Escape => {
-                    "allocated here, and freed at the end of its block".into()
-                }
-                Reason::Allocation => "allocated here".into(),
-                Reason::Annotation if step.atom == Atom::FRESH => "declared fresh here".into(),
-                Reason::Annotation => format!("declared to reach {} here", self.mention(step.atom)),
-                Reason::Binding if step.atom == Atom::FRESH || self.name(step.atom).is_none() => {
-                    return None;
-                }
-                Reason::Binding => format!("this name reaches {}", self.mention(step.atom)),
-                Reason::Observation if self.name(step.atom).is_some() => {
-                    format!("the function has to capture {} for this", self.mention(step.atom))
-                }
-                Reason::Capture if self.name(step.atom).is_some() => {
-                    format!("{} is captured here", self.mention(step.atom))
-                }
-                _ => action(reason)?.into(),
-            };
-            Some((span, text))
+    fn path(&self, code: Code, offence: Provenance, subject: &str) -> Vec<(Rank, Span, String)> {
+        let failing = self.inferred.generated.provenance(self.failure.origin);
+        let failure = match failing.reason {
+            _ if code == Code::Overlap => "the two meet here",
+            Reason::Exit => "it leaves its scope here",
+            Reason::Binding => "so this name reaches it",
+            reason => action(reason).unwrap_or("the type of this would have to name it"),
         };
-        self.steps.iter().filter_map(label).collect()
+        let mut path = vec![(Rank::Essential, failing.span, failure.into())];
+        if code == Code::Overlap {
+            // The other party is the nearest earlier argument on the way, or else the function.
+            let earlier = self.steps.iter().map(|step| self.provenance(step));
+            let earlier = earlier.filter(|step| {
+                step.reason == Reason::Argument && step.span.end <= offence.span.start
+            });
+            let other = earlier
+                .max_by_key(|step| step.span.end)
+                .filter(|step| self.is_same_call(step.span, offence.span));
+            path.extend(other.map(|other| {
+                (Rank::Essential, other.span, format!("this also reaches {subject}"))
+            }));
+        }
+        path.extend(self.steps.iter().filter_map(|step| self.step_label(code, step)));
+        let onward = |step: &Provenance| {
+            Some((Rank::Direct, step.span, format!("the parameter is {}", action(step.reason)?)))
+        };
+        path.extend(self.onward.iter().filter_map(onward));
+        path
+    }
+
+    fn is_same_call(&self, earlier: Span, later: Span) -> bool {
+        let calls = self.inferred.tree.calls();
+        calls.get(&later).is_some_and(|call| call.contains(earlier))
+    }
+
+    fn step_label(&self, code: Code, step: &Step) -> Option<(Rank, Span, String)> {
+        let Provenance { reason, span } = self.provenance(step);
+        let name = self.name(step.atom);
+        let is_local = matches!(
+            self.inferred.solution.kind(step.atom),
+            BinderKind::Local | BinderKind::Scoped
+        );
+        let rank = if is_local { Rank::Direct } else { Rank::Indirect };
+        let (rank, text) = match (reason, name) {
+            (Reason::Allocation, _) if code == Code::Escape => {
+                (Rank::Essential, "allocated here, and freed at the end of its block".into())
+            }
+            (Reason::Allocation, _) => (Rank::Essential, "allocated here".into()),
+            (Reason::Annotation, _) if step.atom == Atom::FRESH => {
+                (Rank::Direct, "declared fresh here".into())
+            }
+            (Reason::Annotation, Some(name)) => (rank, format!("declared to reach `{name}` here")),
+            (Reason::Binding, Some(name)) if is_local => (rank, format!("this reaches `{name}`")),
+            (Reason::Observation, Some(name)) if is_local => {
+                (rank, format!("this involves `{name}`, so the function captures it"))
+            }
+            // Every curried function captures its earlier parameters.
+            (Reason::Capture, _) if !is_local && step.thread == Thread::Function => return None,
+            (Reason::Capture, Some(name)) => (rank, format!("`{name}` is captured here")),
+            _ => (rank, action(reason)?.into()),
+        };
+        Some((rank, span, text))
     }
 
     fn explain_target(&self, diagnostic: Diagnostic, subject: &str) -> Diagnostic {
@@ -311,6 +373,8 @@ impl<'a> Story<'a> {
             (Code::Escape, Reason::Contents) if !is_labelled => {
                 diagnostic.label(span, "this cell outlives it")
             }
+            (_, Reason::SignatureContents) if !is_labelled => diagnostic
+                .label(span, format!("the cell that this stands for is older than {subject}")),
             (Code::Unnameable, Reason::Contents) => {
                 let diagnostic = if is_labelled {
                     diagnostic
@@ -357,7 +421,7 @@ impl<'a> Story<'a> {
 /// What happens to a value at a step with this reason, if that is worth a label.
 fn action(reason: Reason) -> Option<&'static str> {
     Some(match reason {
-        Reason::Placement => "extended by a cell in the same arena here",
+        Reason::Placement => "placed in the same arena here",
         Reason::Capture => "captured here",
         Reason::Read => "read from a cell here",
         Reason::Store => "stored here",

@@ -19,6 +19,7 @@ mod report;
 mod shapes;
 mod source;
 mod span;
+mod stable;
 mod syntax;
 #[cfg(feature = "test-support")]
 #[doc(hidden)]

@@ -111,23 +111,25 @@ impl Solver {
     pub(crate) fn remedies(&self) -> Vec<Option<Choice>> {
         let (mut visited, mut searched) = (FxHashSet::default(), FxHashMap::default());
         let remedy = |&(delivery, kind): &(Delivery, FailureKind)| {
-            let alternative = self.alternative_behind(delivery, &mut visited);
-            alternative.or_else(|| {
-                self.retractable_behind(delivery, &mut searched)
-                    .filter(|_| kind == FailureKind::Overlap)
-            })
+            match self.alternative_behind(delivery, &mut visited) {
+                Ok(choice) => Some(choice),
+                // What the outermost caller shares could be unfolded, if it were not for a preferred `♦`.
+                Err(Some(fact)) if kind == FailureKind::Overlap => {
+                    self.retractable_behind(Delivery { fact, ..delivery }, &mut searched)
+                }
+                Err(_) => None,
+            }
         };
         self.stuck.iter().map(remedy).collect()
     }
 
+    /// The nearest alternative, or else the farthest overlap, that `last` rests on.
     fn alternative_behind(
         &self,
         last: Delivery,
         visited: &mut FxHashSet<FactId>,
-    ) -> Option<Choice> {
-        if self.system.alternatives.is_empty() && self.retractable.is_empty() {
-            return None;
-        }
+    ) -> Result<Choice, Option<FactId>> {
+        let mut farthest = None;
         let mut pending = VecDeque::from_iter(self.premises(last));
         while let Some(id) = pending.pop_front() {
             if !visited.insert(id) {
@@ -137,12 +139,13 @@ impl Solver {
             let alternative =
                 self.system.alternatives.get(&fact.var).or_else(|| self.retractable.get(&id));
             match (alternative, fact.cause) {
-                (Some(&choice), _) if fact.atom != Atom::FRESH => return Some(choice),
+                (Some(&choice), _) if fact.atom != Atom::FRESH => return Ok(choice),
                 (_, Cause::Given) => {}
                 (_, Cause::Delivery(delivery) | Cause::Routed(delivery)) => {
                     pending.extend(self.premises(delivery))
                 }
                 (_, Cause::Overlap(edge)) => {
+                    farthest = Some(id);
                     let Constraint::Admit(call) = self.constraint(edge) else { continue };
                     pending.extend(
                         [call.argument, call.function]
@@ -152,7 +155,7 @@ impl Solver {
                 }
             }
         }
-        None
+        Err(farthest)
     }
 
     /// The delivered fact, and those of the binders in whose place it is delivered.

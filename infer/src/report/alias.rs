@@ -99,7 +99,8 @@ impl Printer<'_> {
     ) -> Option<String> {
         let (audience, hides) =
             (self.audience, std::mem::replace(&mut self.hides_alias_positions, false));
-        let common = [audience, Audience::SourceShapes].into_iter().find_map(|attempt| {
+        let first = if self.qualifies_alias_arguments { audience } else { Audience::SourceShapes };
+        let common = [first, Audience::SourceShapes].into_iter().find_map(|attempt| {
             self.audience = attempt;
             let mut texts =
                 found.arguments.iter().filter(|(var, _)| *var == parameter).map(|&(_, qty)| {

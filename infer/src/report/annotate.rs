@@ -11,17 +11,34 @@ use crate::shapes::tree::{BinderKind, Function, Layer, NodeId, Val};
 use crate::syntax::ast::{self, Ast, ExprKind, ListKind, TypeId};
 use crate::{Edit, Span};
 
-pub(crate) fn annotations(ast: &Ast, inferred: &Inferred) -> Vec<Edit> {
-    let mut annotator = Annotator {
-        printer: Printer::new(ast, inferred, Audience::Source),
-        edits: Vec::new(),
-        val_end: 0,
-    };
+/// Which qualifiers are written.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Detail {
+    /// All that the source can spell.
+    Full,
+    /// The same, but none in the arguments of an alias.
+    OutsideAliases,
+    /// None.
+    Shapes,
+}
+
+pub(crate) struct Annotations {
+    pub edits: Vec<Edit>,
+    /// Some qualifier or type is left open.
+    pub is_partial: bool,
+}
+
+pub(crate) fn annotations(ast: &Ast, inferred: &Inferred, detail: Detail) -> Annotations {
+    let audience = if detail == Detail::Shapes { Audience::SourceShapes } else { Audience::Source };
+    let mut printer = Printer::new(ast, inferred, audience);
+    printer.qualifies_alias_arguments = detail == Detail::Full;
+    let mut annotator = Annotator { printer, edits: Vec::new(), val_end: 0 };
     walk_program(&mut annotator);
-    annotator.edits.retain(|edit| !edit.text.is_empty());
+    let Annotator { mut edits, printer, .. } = annotator;
+    edits.retain(|edit| !edit.text.is_empty());
     // Insertions at one place were made in the order in which they are to be read.
-    annotator.edits.sort_by_key(|edit| edit.span.start);
-    annotator.edits
+    edits.sort_by_key(|edit| edit.span.start);
+    Annotations { edits, is_partial: printer.is_partial }
 }
 
 pub(super) struct Annotator<'a> {

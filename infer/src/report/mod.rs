@@ -10,7 +10,7 @@ mod printer;
 mod same_type;
 mod walk;
 
-pub(crate) use self::annotate::annotations;
+pub(crate) use self::annotate::{Detail, annotations};
 pub use self::bindings::{Binding, BindingKind};
 pub(crate) use self::bindings::{describe, result_type};
 pub(crate) use self::constraints::constraints;

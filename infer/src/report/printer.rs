@@ -52,6 +52,9 @@ pub(super) struct Printer<'a> {
     pub is_inside_annotation: bool,
     /// What is inferred inside an alias stays open wherever it turns up, as it does in the alias.
     pub hides_alias_positions: bool,
+    pub qualifies_alias_arguments: bool,
+    /// Something has been left open that was inferred.
+    pub is_partial: bool,
     /// Where the text is to go.
     pub place: Span,
 }
@@ -67,6 +70,8 @@ impl<'a> Printer<'a> {
             quantifiers: FxHashMap::default(),
             is_inside_annotation: false,
             hides_alias_positions: audience != Audience::Reader,
+            qualifies_alias_arguments: true,
+            is_partial: false,
             place: Span::default(),
         }
     }
@@ -90,8 +95,9 @@ impl<'a> Printer<'a> {
     pub(super) fn qualified_type(&mut self, qty: QTy) -> Option<String> {
         let mut text = String::new();
         self.names.begin(Span::default());
-        self.qualified(qty, Variance::Coercible, &mut text)?;
-        Some(text)
+        let printed = self.qualified(qty, Variance::Coercible, &mut text);
+        self.is_partial |= printed.is_none();
+        printed.map(|()| text)
     }
 
     pub(super) fn atom(&mut self, atom: Atom) -> Option<String> {
@@ -105,12 +111,14 @@ impl<'a> Printer<'a> {
         let Inferred { generated, solution, .. } = self.inferred;
         let is_base = matches!(generated.types[qty.ty], Ty::Base(_));
         let is_hidden = self.hides_alias_positions && self.is_inside_alias(qty.qual);
+        self.is_partial |= is_hidden;
         if is_hidden || is_base && qty.qual == Var::EMPTY {
             return String::new();
         }
         let atoms = solution.reduced(qty.qual);
         let is_untracked = is_base
             && (atoms.is_empty() || variance == Variance::Coercible && !self.is_written(qty.qual));
+        self.is_partial |= is_untracked && !atoms.is_empty();
         if is_untracked { String::new() } else { self.qualifier(&atoms) }
     }
 
@@ -136,6 +144,7 @@ impl<'a> Printer<'a> {
             Audience::SourceShapes => false,
             Audience::Reader => true,
         };
+        self.is_partial |= !is_printed;
         let mut text = String::new();
         if is_printed {
             text.push_str(if atoms.len() == 1 { "^" } else { "^{" });

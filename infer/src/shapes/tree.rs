@@ -1,5 +1,7 @@
 //! The shaped tree: names resolved, aliases expanded, instantiations explicit, and `scoped` lifted.
 
+use std::sync::OnceLock;
+
 use reach_core::{Base, BinaryOp, Sort, UnaryOp};
 use rustc_hash::FxHashMap;
 
@@ -20,6 +22,7 @@ pub(crate) struct Tree {
     pub binders: Table<BinderId, Binder>,
     pub shapes: Table<ShapeId, Shape>,
     pub written: Table<WrittenId, Written>,
+    pub(super) calls: OnceLock<FxHashMap<Span, Span>>,
     /// The last alias of each name.
     pub aliases: FxHashMap<Symbol, Alias>,
 }
@@ -214,6 +217,21 @@ pub(crate) struct Layer {
 impl Tree {
     pub(crate) fn shape(&self, node: NodeId) -> Shape {
         self.shapes[self.nodes[node].shape]
+    }
+
+    /// Where the call is, by where its argument is. Only diagnostics ask for this.
+    pub(crate) fn calls(&self) -> &FxHashMap<Span, Span> {
+        self.calls.get_or_init(|| {
+            let calls =
+                self.nodes.iter().filter(|(_, node)| matches!(node.kind, NodeKind::Apply(..)));
+            calls
+                .flat_map(|(call, node)| {
+                    self.operands(call)
+                        .into_iter()
+                        .map(|operand| (self.nodes[operand].span, node.span))
+                })
+                .collect()
+        })
     }
 
     /// Whether evaluating `node` does nothing, so that it may be moved past any other term.

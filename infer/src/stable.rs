@@ -1,0 +1,110 @@
+//! Making sure that the annotated program is accepted, and that annotating it changes nothing.
+//!
+//! Annotations pin down a solution, but not the type arguments, the coercions or the insides of
+//! aliases, and the search for those is not complete. So where any of them is in play, the
+//! annotated text is inferred again, and if it does not hold up, less is written.
+
+use crate::inference::Inferred;
+use crate::report::{self, Detail};
+use crate::shapes::tree::Shape;
+use crate::syntax::ast::Ast;
+use crate::{Edit, Options, Source, Span, analyze};
+
+/// Each pass can only add to the text, and a third is almost never needed.
+const PASSES: usize = 6;
+
+/// The insertions for the accepted program `text`.
+pub(crate) fn annotations(
+    text: &str,
+    options: &Options,
+    ast: &Ast,
+    inferred: &Inferred,
+) -> Vec<Edit> {
+    let first = report::annotations(ast, inferred, Detail::Full);
+    let has_higher_rank =
+        || {
+            inferred.tree.written.iter().any(|(_, written)| {
+                matches!(inferred.tree.shapes[written.shape], Shape::Forall { .. })
+            })
+        };
+    if first.edits.is_empty() || inferred.rounds == 1 && !first.is_partial && !has_higher_rank() {
+        return first.edits;
+    }
+    let mut source = Source::new("", text);
+    let mut total = Vec::new();
+    let mut latest: Option<crate::Analysis> = None;
+    for _ in 0..PASSES {
+        let (ast, inferred) = latest
+            .as_ref()
+            .and_then(|latest| Some((&latest.ast, latest.inferred.as_ref()?)))
+            .unwrap_or((ast, inferred));
+        let mut refused = Vec::new();
+        let mut candidates = [Detail::Full, Detail::OutsideAliases, Detail::Shapes]
+            .into_iter()
+            .map(|detail| report::annotations(ast, inferred, detail).edits);
+        let accepted =
+            candidates.by_ref().take_while(|edits| !edits.is_empty()).find_map(|edits| {
+                if edits == refused {
+                    return None;
+                }
+                let annotated = source.edited(&edits);
+                let analysis = analyze(annotated.text(), options);
+                if analysis.diagnostics().is_empty() {
+                    return Some((edits, annotated, analysis));
+                }
+                tracing::info!(
+                    reason = analysis.diagnostics()[0].message,
+                    "writing fewer annotations"
+                );
+                refused = edits;
+                None
+            });
+        let Some((edits, annotated, analysis)) = accepted else { break };
+        (total, source, latest) = (compose(total, edits), annotated, Some(analysis));
+    }
+    total
+}
+
+/// The insertions into a text that amount to `first`, and then `second` in the result.
+fn compose(first: Vec<Edit>, second: Vec<Edit>) -> Vec<Edit> {
+    let mut composed = Vec::new();
+    let mut second = second.into_iter().peekable();
+    let mut shift = 0;
+    let moved = |edit: Edit, shift| Edit {
+        span: Span { start: edit.span.start - shift, end: edit.span.end - shift },
+        ..edit
+    };
+    for mut edit in first {
+        let (start, length) = (edit.span.start + shift, edit.text.len() as u32);
+        composed.extend(
+            std::iter::from_fn(|| second.next_if(|next| next.span.start < start))
+                .map(|next| moved(next, shift)),
+        );
+        let inside: Vec<_> =
+            std::iter::from_fn(|| second.next_if(|next| next.span.start <= start + length))
+                .collect();
+        for inner in inside.into_iter().rev() {
+            edit.text.insert_str((inner.span.start - start) as usize, &inner.text);
+        }
+        composed.push(edit);
+        shift += length;
+    }
+    composed.extend(second.map(|next| moved(next, shift)));
+    composed
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn composed_insertions_give_the_text_of_two_passes() {
+        let insert = |at, text: &str| Edit { span: Span { start: at, end: at }, text: text.into() };
+        let source = Source::new("", "abcd");
+        let first = vec![insert(1, "[x]"), insert(3, "y")];
+        let second =
+            vec![insert(0, "<"), insert(3, "1"), insert(4, "2"), insert(5, "3"), insert(8, ">")];
+        assert_eq!(source.edited(&first).edited(&second).text(), "<a[x1]2b3cyd>");
+        assert_eq!(source.edited(&compose(first, second)).text(), "<a[x1]2b3cyd>");
+    }
+}
