@@ -19,7 +19,7 @@ pub(crate) fn diagnostics(ast: &Ast, inferred: &Inferred) -> Vec<Diagnostic> {
     let mut steps = 0;
     let mut told = FxHashSet::default();
     let mut diagnostics = Vec::new();
-    for failure in inferred.solution.failures() {
+    for failure in inferred.faults() {
         let story = Story::new(ast, inferred, failure, steps < STEPS);
         steps += story.steps.len();
         let diagnostic = story.diagnostic();
@@ -229,7 +229,7 @@ impl<'a> Story<'a> {
         let label = match (code, offence.reason) {
             (Code::Overlap, _) => format!("this reaches {subject}"),
             (_, Reason::Exit) => format!("{subject} leaves its scope here"),
-            (Code::Escape, Reason::Subsumption) => format!("this lets {subject} out"),
+            (Code::Escape, Reason::Subsumption) => format!("{subject} escapes through this"),
             (_, reason) => action(reason).map_or(format!("this reaches {subject}"), |action| {
                 format!("{subject} is {action}")
             }),

@@ -14,6 +14,9 @@ const ROUNDS: u64 = 24;
 /// How often remedies are tried.
 const ATTEMPTS: usize = 6;
 
+/// Up to this many failures are compared between attempts.
+const TRACED: usize = 200;
+
 /// Variables and constraints, summed over all rounds.
 const TOTAL_SIZE: usize = 10_000_000;
 
@@ -23,6 +26,8 @@ pub(crate) struct Inferred {
     pub tree: Tree,
     pub generated: Generated,
     pub solution: Solution,
+    /// Where the values come from that every attempt failed on, if the reported one is not the last.
+    persistent: Option<FxHashSet<Span>>,
     pub rounds: u64,
     /// The last round's sizes, and the work of all rounds.
     pub counts: Counts,
@@ -58,12 +63,57 @@ pub(crate) fn infer(
         drop(round);
         round = search.settle(&mut decisions)?;
     }
+    let mut persistent = None;
     if let Some((_, mut decisions)) = best.filter(|(faults, _)| *faults < round.faults()) {
+        let Round { generated, solution } = &round;
+        persistent = Some(
+            solution
+                .failures()
+                .iter()
+                .take(TRACED)
+                .map(|failure| source_of(failure, &tree, generated, solution))
+                .collect(),
+        );
         drop(round);
         round = search.settle(&mut decisions)?;
     }
     let (Round { generated, solution }, Search { rounds, counts, .. }) = (round, search);
-    Ok(Inferred { tree, generated, solution, rounds, counts })
+    Ok(Inferred { tree, generated, solution, persistent, rounds, counts })
+}
+
+impl Inferred {
+    /// The failures to report: not those that a remedy would have mended, but for a real fault elsewhere.
+    pub(crate) fn faults(&self) -> Vec<&Failure> {
+        let all = self.solution.failures();
+        let persistent = self
+            .persistent
+            .as_ref()
+            .filter(|persistent| persistent.len() < TRACED && all.len() < TRACED);
+        let persists = |failure: &&Failure| {
+            failure.remedy.is_none()
+                || persistent.is_none_or(|persistent| {
+                    persistent.contains(&source_of(
+                        failure,
+                        &self.tree,
+                        &self.generated,
+                        &self.solution,
+                    ))
+                })
+        };
+        let faults: Vec<_> = all.iter().filter(persists).collect();
+        if faults.is_empty() { all.iter().collect() } else { faults }
+    }
+}
+
+/// Where the value that `failure` is about is bound or made. This is the same in every attempt.
+fn source_of(failure: &Failure, tree: &Tree, generated: &Generated, solution: &Solution) -> Span {
+    let first = solution
+        .explain(failure)
+        .first()
+        .map_or((failure.atom, failure.origin), |step| (step.atom, step.origin));
+    generated
+        .source(first.0)
+        .map_or(generated.provenance(first.1).span, |binder| tree.binders[binder].span)
 }
 
 struct Search<'a> {

@@ -41,6 +41,7 @@ pub(super) struct Place {
     slot: Slot,
     polarity: Polarity,
     scope: Scope,
+    is_inner: bool,
     is_invariant: bool,
     is_hidden: bool,
     /// It is inside a bound, where no outside name may occur.
@@ -114,6 +115,7 @@ impl Place {
             slot: Slot::Outer,
             polarity: Polarity::Positive,
             scope,
+            is_inner: false,
             is_invariant: false,
             is_hidden: false,
             is_closed: false,
@@ -415,8 +417,9 @@ impl<'a> Generator<'a> {
             _ => None,
         };
 
+        // A function's own parameter can be named throughout its body, and in all that follows it.
         let is_pinnable = follows_inner_position
-            || place.is_invariant
+            || place.is_inner
             || self.options.parameters == Parameters::Precise;
         let generalised = match (place.slot, own_quantifier) {
             _ if self.options.generalisation == Generalisation::Shapes => Generalised::Not,
@@ -440,8 +443,13 @@ impl<'a> Generator<'a> {
             || place.slot == Slot::Domain
                 && place.polarity == Polarity::Negative
                 && self.written_qualifier(template.written).is_some();
-        let place =
-            Place { is_hidden: place.is_hidden || is_alias, is_confined, gap: None, ..place };
+        let place = Place {
+            is_inner: true,
+            is_hidden: place.is_hidden || is_alias,
+            is_confined,
+            gap: None,
+            ..place
+        };
         if place.slot == Slot::Bound {
             Place { scope: Scope::ROOT, is_closed: true, ..place }
         } else {
