@@ -30,6 +30,13 @@ enum Need {
 
 /// The core program. If the solution has failures it still runs, but will not pass the checker.
 pub(crate) fn elaborate(inferred: &Inferred) -> Elaborated {
+    elaborate_with_variables(inferred).0
+}
+
+/// The core program, and by atom the variable that stands for it there.
+pub(crate) fn elaborate_with_variables(
+    inferred: &Inferred,
+) -> (Elaborated, Vec<Option<core::Var>>) {
     let Inferred { tree, generated, solution, .. } = inferred;
     let mut elaborator = Elaborator {
         tree,
@@ -42,7 +49,7 @@ pub(crate) fn elaborate(inferred: &Inferred) -> Elaborated {
     };
     elaborator.find_heirs();
     elaborator.out.program.body = elaborator.block(&generated.body, Need::Fits);
-    elaborator.out
+    (elaborator.out, elaborator.vars)
 }
 
 /// Whether `abs` is a quantifier that the solution has no use for.

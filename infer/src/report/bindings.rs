@@ -28,6 +28,8 @@ pub struct Binding {
     pub qualifier: Vec<String>,
     /// Its roots: the names bound with `♦` in its transitive closure, itself included.
     pub reaches: Vec<String>,
+    /// The atom of each of `reaches`.
+    pub(crate) roots: Vec<Atom>,
 }
 
 /// The keyword of a [`Binding`].
@@ -101,17 +103,17 @@ impl<'a> Visitor<'a> for Describer<'a> {
                     .is_some_and(|source| tree.binders[source].symbol.is_some())
         };
         let roots = self.roots(atom, solution);
-        let reaches = roots
+        let (roots, reaches) = roots
             .iter()
             .copied()
             .filter(has_name)
-            .filter_map(|root| self.printer.atom(root))
-            .collect();
+            .filter_map(|root| Some((root, self.printer.atom(root)?)))
+            .unzip();
         self.printer.names.leave(mark);
 
         let kind = if binder.kind == BinderKind::Def { BindingKind::Def } else { BindingKind::Val };
         self.bindings
-            .push((Binding { name, kind, span: binder.span, ty, qualifier, reaches }, atom));
+            .push((Binding { name, kind, span: binder.span, ty, qualifier, reaches, roots }, atom));
     }
 }
 
