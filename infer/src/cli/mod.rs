@@ -7,6 +7,7 @@ mod completions;
 mod console;
 mod erase;
 mod flags;
+mod generate;
 mod inputs;
 mod man;
 mod panics;
@@ -66,6 +67,7 @@ enum Command {
     Run(run::Run),
     Test(test::Test),
     Erase(erase::Erase),
+    Generate(generate::Generate),
     Completions(completions::Completions),
     Man(man::Man),
 }
@@ -104,6 +106,7 @@ fn parse_and_execute() -> Status {
         Some(Command::Run(run)) => run.execute(&mut console),
         Some(Command::Test(test)) => test.execute(&mut console),
         Some(Command::Erase(erase)) => erase.execute(&mut console),
+        Some(Command::Generate(generate)) => generate.execute(&mut console),
         Some(Command::Completions(completions)) => completions.execute(&mut console),
         Some(Command::Man(man)) => man.execute(&mut console),
     };

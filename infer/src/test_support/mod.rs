@@ -3,6 +3,8 @@
 use reach_core::{Limits, Value};
 
 use crate::erase::{Erasure, erase};
+pub use crate::monitor::{Observed, Run, Violation, ViolationKind, monitor};
+pub use crate::random::{Dice, Features, random_program};
 use crate::{Analysis, Diagnostic, Options, Source, core_text, expect};
 
 /// The options that the `//~ flags` of `source` select, unless an expectation is malformed.

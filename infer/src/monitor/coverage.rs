@@ -1,0 +1,206 @@
+//! Whether values stay within their qualifiers.
+//!
+//! At run time a variable stands for a set of arenas, its *extent*, as substitution would have it:
+//! that of a reference is its arena, that of a closure is its capture set's, and that of a
+//! quantifier is its argument's. A qualifier covers the extents of its variables. That is no more
+//! than its transitive closure covers, and often less. `♦` covers:
+//!
+//! - in a `val`, the arenas that are younger than every variable in scope;
+//! - in a domain, the arenas that are not in the extent of the function.
+
+use std::rc::Rc;
+
+use reach_core::{Arena, Closure, Program, Qualifier, Term, TermId, Value, Var};
+use rustc_hash::FxHashMap;
+
+use super::claims::{Binder, Claims};
+use crate::index::{Table, id};
+
+id!(FrameId);
+
+/// In ascending order.
+type Arenas = Rc<[Arena]>;
+
+pub(super) struct Coverage<'a> {
+    program: &'a Program,
+    claims: &'a Claims,
+    /// Every call so far. A qualifier may name a variable that no closure holds on to.
+    frames: Table<FrameId, Frame>,
+    current: FrameId,
+    slots: FxHashMap<(FrameId, Var), Slot>,
+    closures: FxHashMap<u64, Closed>,
+    /// How many arenas have been created.
+    arenas: usize,
+    /// For each variable that has had a value, whether it has reached each of its roots.
+    reached: FxHashMap<Var, Vec<bool>>,
+}
+
+#[derive(Default)]
+struct Frame {
+    /// `None` at the top level.
+    call: Option<Call>,
+    /// The extents of the function and of its argument.
+    function: Arenas,
+    argument: Arenas,
+    /// How many arenas there were on entry.
+    arenas: usize,
+}
+
+#[derive(Clone, Copy)]
+struct Call {
+    term: TermId,
+    caller: FrameId,
+    /// Where the function was made.
+    outer: FrameId,
+}
+
+struct Slot {
+    extent: Arenas,
+    /// The part of the extent that only `♦` covers.
+    own: Arenas,
+    /// How many arenas there were when it was bound.
+    arenas: usize,
+}
+
+struct Closed {
+    term: TermId,
+    frame: FrameId,
+    extent: Arenas,
+}
+
+impl<'a> Coverage<'a> {
+    pub fn new(program: &'a Program, claims: &'a Claims) -> Self {
+        let mut frames = Table::default();
+        let current = frames.push(Frame::default());
+        let (slots, closures, reached) = Default::default();
+        Self { program, claims, frames, current, slots, closures, arenas: 0, reached }
+    }
+
+    pub fn roots_reached(&self, var: Var) -> Option<&[bool]> {
+        self.reached.get(&var).map(Vec::as_slice)
+    }
+
+    pub fn create(&mut self) {
+        self.arenas += 1;
+    }
+
+    /// Fails if the closure holds an arena that its capture set does not cover.
+    pub fn close(&mut self, term: TermId, closure: &Closure) -> Result<(), TermId> {
+        let Term::Fun(function) = &self.program[term] else { return Ok(()) };
+        let extent = self.extent(&function.capture);
+        let held = Value::Closure(closure.clone()).arenas();
+        let is_covered = held.iter().all(|arena| has(&extent, arena));
+        self.closures.insert(closure.id(), Closed { term, frame: self.current, extent });
+        is_covered.then_some(()).ok_or(term)
+    }
+
+    /// Fails if a type argument is outside its bound.
+    pub fn enter(&mut self, term: TermId, callee: &Closure) -> Result<(), TermId> {
+        let closed = &self.closures[&callee.id()];
+        let quantifier = match (&self.program[term], &self.program[closed.term]) {
+            (Term::TypeApp(_, argument), Term::Fun(function)) => {
+                Some((function.parameter, self.extent(&argument.qualifier)))
+            }
+            _ => None,
+        };
+        self.current = self.frames.push(Frame {
+            call: Some(Call { term, caller: self.current, outer: closed.frame }),
+            function: closed.extent.clone(),
+            argument: Arenas::default(),
+            arenas: self.arenas,
+        });
+        quantifier.map_or(Ok(()), |(var, extent)| self.declare(var, extent))
+    }
+
+    pub fn leave(&mut self) {
+        self.current = self.frames[self.current].call.map_or(self.current, |call| call.caller);
+    }
+
+    /// Fails if the value is outside the variable's qualifier.
+    pub fn bind(&mut self, var: Var, value: &Value) -> Result<(), TermId> {
+        let extent = match value {
+            Value::Ref(arena, _) => Rc::from([*arena]),
+            Value::Closure(closure) => self.closures[&closure.id()].extent.clone(),
+            _ => Arenas::default(),
+        };
+        let verdict = self.declare(var, extent);
+        if let Binder::Local { .. } = self.claims[var].binder {
+            self.record_roots(var, value);
+        }
+        verdict
+    }
+
+    /// Whether the running function may touch `arena`.
+    pub fn is_observed(&self, arena: Arena) -> bool {
+        let frame = &self.frames[self.current];
+        arena.index() >= frame.arenas
+            || has(&frame.function, &arena)
+            || has(&frame.argument, &arena)
+    }
+
+    fn declare(&mut self, var: Var, extent: Arenas) -> Result<(), TermId> {
+        let claim = &self.claims[var];
+        let (mut own, mut verdict) = (Arenas::default(), Ok(()));
+        if let Some(qualifier) = claim.qualifier.as_ref().filter(|_| !extent.is_empty()) {
+            let named = self.extent(qualifier);
+            own = extent.iter().copied().filter(|arena| !has(&named, arena)).collect();
+            let frame = &self.frames[self.current];
+            let (are_fresh, culprit) = match claim.binder {
+                Binder::Local { init, after } => {
+                    let older = after.and_then(|var| self.slot(var)).map_or(0, |slot| slot.arenas);
+                    (own.iter().all(|arena| arena.index() >= older), Some(init))
+                }
+                Binder::Parameter => {
+                    let is_separate = own.iter().all(|arena| !has(&frame.function, arena));
+                    (is_separate, frame.call.map(|call| call.term))
+                }
+                Binder::SelfReference => (true, None),
+            };
+            if !(own.is_empty() || qualifier.is_fresh() && are_fresh) {
+                verdict = culprit.map_or(Ok(()), Err);
+            }
+        }
+        if let Binder::Parameter = claim.binder {
+            self.frames[self.current].argument = extent.clone();
+        }
+        self.slots.insert((self.current, var), Slot { extent, own, arenas: self.arenas });
+        verdict
+    }
+
+    fn record_roots(&mut self, var: Var, value: &Value) {
+        let roots = &self.claims[var].roots;
+        let mut flags = self.reached.remove(&var).unwrap_or_else(|| vec![false; roots.len()]);
+        if flags.contains(&false) {
+            let held = value.arenas();
+            for (flag, root) in flags.iter_mut().zip(roots) {
+                let slot = root.and_then(|root| self.slot(root));
+                *flag |= slot.is_some_and(|slot| slot.own.iter().any(|arena| has(&held, arena)));
+            }
+        }
+        self.reached.insert(var, flags);
+    }
+
+    /// `None` only if a rejected program's qualifier names what is not in scope.
+    fn slot(&self, var: Var) -> Option<&Slot> {
+        let outer = |&frame: &FrameId| self.frames[frame].call.map(|call| call.outer);
+        std::iter::successors(Some(self.current), outer)
+            .find_map(|frame| self.slots.get(&(frame, var)))
+    }
+
+    fn extent(&self, qualifier: &Qualifier) -> Arenas {
+        let slots = qualifier.variables().filter_map(|var| self.slot(var));
+        let parts: Vec<_> =
+            slots.map(|slot| &slot.extent).filter(|part| !part.is_empty()).collect();
+        if let [only] = parts[..] {
+            return only.clone();
+        }
+        let mut arenas: Vec<_> = parts.iter().flat_map(|part| part.iter().copied()).collect();
+        arenas.sort_unstable();
+        arenas.dedup();
+        arenas.into()
+    }
+}
+
+fn has(arenas: &[Arena], arena: &Arena) -> bool {
+    arenas.binary_search(arena).is_ok()
+}

@@ -1,0 +1,31 @@
+use super::{Dice, Features, random_program};
+use crate::{shapes, syntax};
+
+#[test]
+fn every_program_is_well_shaped() {
+    for (lifetimes, written_shapes) in [(true, false), (true, true), (false, false), (false, true)]
+    {
+        for index in 0..500 {
+            let text = random_program(0, index, Features { lifetimes, written_shapes });
+            let (ast, mut errors) = syntax::parse(&text);
+            errors.extend(shapes::infer(&ast).1);
+            assert!(errors.is_empty(), "{text}\n{errors:#?}");
+            assert!(lifetimes || !(text.contains("scoped") || text.contains('^')), "{text}");
+        }
+    }
+}
+
+#[test]
+fn a_seed_names_one_series() {
+    let program = |seed, index| random_program(seed, index, Features::default());
+    assert_eq!(program(1, 2), program(1, 2));
+    assert_ne!(program(1, 2), program(2, 1));
+    assert_ne!(program(1, 2), program(1, 3));
+}
+
+#[test]
+fn no_weight_means_no_choice() {
+    let mut dice = Dice::new(0, 0);
+    assert_eq!(dice.weighted(&[(0, 'a')]), None);
+    assert_eq!(dice.weighted(&[(0, 'a'), (3, 'b'), (0, 'c')]), Some(&'b'));
+}
