@@ -189,6 +189,15 @@ impl Elaborator<'_> {
                 DraftKind::Bool(value) => Term::Bool(value),
                 DraftKind::Int(value) => Term::Int(value),
                 DraftKind::Var(atom) => Term::Var(self.var(atom)),
+                DraftKind::Untracked(atom, base) => {
+                    let term = Term::Var(self.var(atom));
+                    let term = self.add(term, span);
+                    return if matches!(need, Need::Fits | Need::Shape) {
+                        term
+                    } else {
+                        self.ascribe_untracked(term, base)
+                    };
+                }
                 DraftKind::Widen { term, from, to } => return self.widen(term, from, to, need),
                 DraftKind::Untrack { term, base, actual } => {
                     return self.untrack(term, base, actual, need);
@@ -252,6 +261,11 @@ impl Elaborator<'_> {
         self.add(Term::Ascribe(term, Box::new(to)), self.out.spans[term.index()])
     }
 
+    fn ascribe_untracked(&mut self, term: TermId, base: Base) -> TermId {
+        let ty = self.ty(TyId::base(base));
+        self.ascribe(term, QType { ty, qualifier: Qualifier::empty() })
+    }
+
     fn widen(&mut self, term: DraftId, from: QTy, to: QTy, need: Need) -> TermId {
         if matches!(need, Need::Fits | Need::Shape) {
             return self.term(term, need);
@@ -279,10 +293,7 @@ impl Elaborator<'_> {
             {
                 return term;
             }
-            _ if is_pure => {
-                let ty = self.ty(TyId::base(base));
-                return self.ascribe(term, QType { ty, qualifier: Qualifier::empty() });
-            }
+            _ if is_pure => return self.ascribe_untracked(term, base),
             Base::Int => Term::Binary(BinaryOp::Add, term, self.add(Term::Int(0), span)),
             Base::Bool => Term::Binary(BinaryOp::And, term, self.add(Term::Bool(true), span)),
             Base::Unit => {

@@ -276,6 +276,16 @@ impl System {
         self.state(Constraint::Exclude { atom, from }, origin);
     }
 
+    /// The variable with the qualifier of `binder`.
+    pub fn qualifier(&self, binder: Atom) -> Var {
+        self.binders[binder].qualifier
+    }
+
+    /// Whether `var` is open, and [partial](Role::Partial).
+    pub fn is_partial(&self, var: Var) -> bool {
+        self.position(var).is_some_and(|position| matches!(position.role, Role::Partial(_)))
+    }
+
     /// Whether `var` is known to have `♦` before anything is solved.
     pub fn is_known_fresh(&self, var: Var) -> bool {
         self.vars[var].is_fresh

@@ -175,7 +175,9 @@ impl Generator<'_> {
                 self.observe(written, Reason::Observation, span);
                 written
             }
-            None if value.qual == Var::EMPTY => Var::EMPTY,
+            None if value.qual == Var::EMPTY || self.system.is_known_fresh(value.qual) => {
+                value.qual
+            }
             None => {
                 let origin = self.origin(Reason::Position, span);
                 self.variable(Role::Value, origin)

@@ -1,6 +1,6 @@
 //! The constraints of applications: t-app, t-tapp and their growing forms.
 
-use reach_solver::{Call, Choice, Depth, Replacement, Role, Var};
+use reach_solver::{Call, Choice, Depth, Origin, Replacement, Role, Var};
 
 use super::choice::{Decision, Part, Site};
 use super::draft::{Dependency, DraftId, DraftKind};
@@ -18,6 +18,8 @@ pub(super) struct Callee {
     view: View,
     qual: Var,
     span: Span,
+    /// Made when the first argument is passed.
+    origin: Option<Origin>,
     naming: Option<Choice>,
     /// It is a function in its own body, which shapes took at its own type variables.
     is_recursive: bool,
@@ -115,9 +117,14 @@ impl Generator<'_> {
             view: value.ty.into(),
             qual: value.qual,
             span,
+            origin: None,
             naming: None,
             is_recursive: false,
         }
+    }
+
+    fn call_origin(&mut self, callee: &mut Callee) -> Origin {
+        *callee.origin.get_or_insert_with(|| self.origin(Reason::Call, callee.span))
     }
 
     fn pass(&mut self, callee: &mut Callee, argument: &Argument, named: Option<Value>, site: Site) {
@@ -137,17 +144,19 @@ impl Generator<'_> {
 
     pub(super) fn pass_term(&mut self, callee: &mut Callee, operand: Operand, site: Site) {
         let Some(abs) = self.next_layer(callee, reach_core::Sort::Term) else { return };
-        let origin = self.origin(Reason::Call, callee.span);
+        let origin = self.call_origin(callee);
         let domain = self.instantiate_qualified(abs.domain, callee.view.env, origin);
         let mut value = match operand {
             Operand::Node(node) => self.check(node, domain.ty),
             Operand::Value(value) => self.coerce(value, domain.ty, site),
         };
         let span = self.span_of(value);
-        if value.qual != Var::EMPTY {
+        // An argument may have to grow, but only for the sake of its parameter in the result.
+        if value.qual != Var::EMPTY && !self.out.types.is_constant(abs.result) {
             let origin = self.origin(Reason::Argument, span);
             let qual = self.variable(Role::Argument, origin);
             self.system.subset(value.qual, qual, origin);
+            self.observe(qual, Reason::Observation, span);
             value = self.widen(value, QTy { ty: value.ty, qual });
         }
         let is_mentioned = self
@@ -178,7 +187,7 @@ impl Generator<'_> {
         ty: TyId,
         written: Option<Var>,
     ) {
-        let origin = self.origin(Reason::Call, callee.span);
+        let origin = self.call_origin(callee);
         let is_untracked = abs.kind == AbsKind::Generalised
             && matches!(self.out.types[ty], Ty::Base(_))
             && !self.is_on(Decision::TrackBaseContents);
@@ -212,6 +221,7 @@ impl Generator<'_> {
         if abs.kind != AbsKind::Optional {
             callee.view.env = self.bind_type(callee.view.env, abs.parameter, ty);
         }
+        self.observe(qual, Reason::Observation, callee.span);
         self.apply(callee, abs, qual, bound, callee.span);
     }
 
@@ -219,7 +229,6 @@ impl Generator<'_> {
     fn apply(&mut self, callee: &mut Callee, abs: Abs, argument: Var, domain: Var, span: Span) {
         let Callee { qual: function, naming, view: View { env, .. }, .. } = *callee;
         if argument != Var::EMPTY {
-            self.observe(argument, Reason::Observation, span);
             let (observer, origin) =
                 (self.frame.map(|frame| frame.capture), self.origin(Reason::Argument, span));
             self.system.admit(Call { argument, function, domain, observer, naming }, origin);
@@ -230,8 +239,16 @@ impl Generator<'_> {
         }
         let subst =
             self.system.extend(env.subst, abs.parameter, Replacement::Argument(argument, naming));
+        if abs.kind == AbsKind::Generalised
+            && argument == Var::EMPTY
+            && self.system.is_partial(abs.result.qual)
+        {
+            // Its result is the definition with the quantifiers so far, to which this one adds nothing.
+            callee.view = env.with(subst).view(abs.result.ty);
+            return;
+        }
         let subst = self.system.extend(subst, abs.this, Replacement::Callee(function));
-        let origin = self.origin(Reason::Call, callee.span);
+        let origin = self.call_origin(callee);
         callee.qual = self.system.substitute(abs.result.qual, subst, Depth::Outer, origin);
         callee.view = env.with(subst).view(abs.result.ty);
         self.observe(callee.qual, Reason::Observation, callee.span);
@@ -274,7 +291,7 @@ impl Generator<'_> {
         self.pass_inferred(&mut callee);
         let mut ty = callee.view.ty;
         if callee.view.env != Env::IDENTITY {
-            let origin = self.origin(Reason::Call, callee.span);
+            let origin = self.call_origin(&mut callee);
             let env = callee.view.env.with(self.system.seal(callee.view.env.subst));
             ty = self.instantiate(env.view(ty), origin);
         }

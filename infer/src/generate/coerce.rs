@@ -129,6 +129,9 @@ impl Generator<'_> {
         }
         self.relate(to_env.view(to.domain.ty), from_env.view(from.domain.ty), relation, origin);
 
+        if self.out.types.is_constant(from.result) && self.out.types.is_constant(to.result) {
+            return;
+        }
         let bound = if to.kind == AbsKind::Function {
             TyId::top()
         } else {

@@ -21,6 +21,8 @@ pub(crate) enum DraftKind {
     Bool(bool),
     Int(i64),
     Var(Atom),
+    /// A variable of base type that is bound at `{}`, and used at `{}`.
+    Untracked(Atom, Base),
     /// t-sub. It becomes an ascription only where the two types differ and that matters.
     Widen {
         term: DraftId,

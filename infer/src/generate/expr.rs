@@ -106,10 +106,14 @@ impl Generator<'_> {
 
     /// t-var.
     pub(super) fn variable_value(&mut self, atom: Atom, ty: TyId, span: Span) -> Value {
-        let qual = self.system.singleton(atom);
         if self.frame.is_some_and(|frame| atom < frame.this) {
+            let qual = self.system.singleton(atom);
             self.observe(qual, Reason::Capture, span);
         }
+        if let (Ty::Base(base), Var::EMPTY) = (self.out.types[ty], self.system.qualifier(atom)) {
+            return self.constant(DraftKind::Untracked(atom, base), base, span);
+        }
+        let qual = self.system.singleton(atom);
         let term = self.draft(DraftKind::Var(atom), span);
         self.untrack(Value { term, ty, qual })
     }

@@ -108,11 +108,14 @@ pub(crate) fn generate(
         out,
         scope: Scope::ROOT,
         frame: None,
+        idle: [Atom::FRESH; 2],
         type_bindings: Table::default(),
         bounds: FxHashMap::default(),
         work: WORK + WORK_PER_NODE * tree.nodes.len(),
         span: Span::default(),
     };
+    generator.idle = [(); 2]
+        .map(|()| generator.bind(Scope::ROOT, BinderKind::Opaque(None), generator.fresh, None));
     generator.program();
     (generator.out, generator.system)
 }
@@ -131,6 +134,8 @@ struct Generator<'a> {
     frame: Option<Frame>,
     /// `{♦}`, for the self-references of types.
     fresh: Var,
+    /// The self-reference and the parameter of every function type whose result is a base value.
+    idle: [Atom; 2],
     type_bindings: Table<TypeBindingId, TypeBinding>,
     /// The bounds of the type variables, where they are not `Top`.
     bounds: FxHashMap<Atom, TyId>,
@@ -227,7 +232,7 @@ impl Generator<'_> {
 
     /// `from <: into`.
     fn flow(&mut self, from: Var, into: Var, reason: Reason, span: Span) {
-        if from != Var::EMPTY {
+        if from != Var::EMPTY && from != into {
             let origin = self.origin(reason, span);
             self.system.sub(from, into, None, origin);
         }

@@ -224,6 +224,16 @@ impl<'a> Generator<'a> {
     fn open_abstraction(&mut self, template: Template, place: Place, opening: &mut Opening) -> Ty {
         let layer = self.layer(template);
         let domain = self.open_qualified(layer.domain, place.domain(layer.sort), opening);
+        let is_untracked =
+            !place.is_invariant && self.written_qualifier(layer.result.written).is_none();
+        if let (Sort::Term, Shape::Base(base), true) =
+            (layer.sort, self.tree.shapes[layer.result.shape], is_untracked)
+        {
+            opening.positions += 1;
+            let ([this, parameter], result) =
+                (self.idle, QTy { ty: TyId::base(base), qual: Var::EMPTY });
+            return Ty::Abs(Abs { kind: AbsKind::Function, this, parameter, domain, result });
+        }
         let this = self.bind(place.scope, BinderKind::Opaque(None), self.fresh, layer.this);
         let parameter = self.bind_parameter(this.into(), layer.sort, domain, layer.parameter);
         // An alias inside itself binds the same binders twice.

@@ -192,6 +192,9 @@ impl Generator<'_> {
 
     /// `env`, with the binders of `abs` renamed to `this` and `parameter`.
     pub(super) fn rename(&mut self, env: Env, abs: Abs, this: Atom, parameter: Atom) -> Env {
+        if self.out.types.is_constant(abs.result) {
+            return Env::IDENTITY;
+        }
         let subst = self.system.extend(env.subst, abs.parameter, Replacement::Rename(parameter));
         let env =
             Env { subst: self.system.extend(subst, abs.this, Replacement::Rename(this)), ..env };

@@ -1,5 +1,7 @@
 //! The shapes of variables and applications, and the type arguments that they leave out.
 
+use smallvec::SmallVec;
+
 use super::names::{Meaning, Namespace};
 use super::tree::{
     Argument, ArgumentKind, BinderId, BinderKind, NodeId, NodeKind, Shape, ShapeId, WrittenId,
@@ -11,7 +13,7 @@ use crate::{Code, Diagnostic, Span};
 /// An application whose arguments are being gathered.
 struct Spine {
     head: NodeId,
-    arguments: Vec<Argument>,
+    arguments: SmallVec<[Argument; 4]>,
     /// The shape and the extent of the head with those arguments.
     shape: ShapeId,
     span: Span,
@@ -31,7 +33,7 @@ impl Shaper<'_> {
     }
 
     pub(super) fn application(&mut self, id: ExprId) -> NodeId {
-        let mut lists = smallvec::SmallVec::<[ExprId; 2]>::new();
+        let mut lists = SmallVec::<[ExprId; 2]>::new();
         let mut head = id;
         while let ExprKind::Call(callee, _) | ExprKind::TypeApply(callee, _) =
             self.ast.exprs[head].kind
@@ -77,8 +79,8 @@ impl Shaper<'_> {
     fn spine(&self, node: NodeId) -> Spine {
         let (shape, span) = (self.tree.nodes[node].shape, self.tree.nodes[node].span);
         let (head, arguments) = match &self.tree.nodes[node].kind {
-            NodeKind::Apply(head, arguments) => (*head, arguments.clone()),
-            _ => (node, Vec::new()),
+            NodeKind::Apply(head, arguments) => (*head, arguments.iter().cloned().collect()),
+            _ => (node, SmallVec::new()),
         };
         Spine {
             head,
@@ -218,6 +220,10 @@ impl Shaper<'_> {
         if spine.arguments.is_empty() {
             return spine.head;
         }
-        self.node(NodeKind::Apply(spine.head, spine.arguments), spine.shape, spine.span)
+        self.node(
+            NodeKind::Apply(spine.head, spine.arguments.into_boxed_slice()),
+            spine.shape,
+            spine.span,
+        )
     }
 }

@@ -31,7 +31,7 @@ impl Shaper<'_> {
             ));
         }
         let mark = self.names.mark();
-        let mut header = Header { layers: Vec::new(), expected };
+        let mut header = Header { layers: Vec::with_capacity(1), expected };
         for list in &syntax.lists {
             match &list.kind {
                 ListKind::Terms(parameters) if parameters.is_empty() => {

@@ -69,7 +69,7 @@ impl Shaper<'_> {
             return;
         };
         let (early, late) =
-            (NodeKind::Apply(*head, arguments[..last].to_vec()), arguments[last..].to_vec());
+            (NodeKind::Apply(*head, arguments[..last].into()), arguments[last..].into());
         let head = self.node(early, arguments[last - 1].applied, self.tree.nodes[node].span);
         self.tree.nodes[node].kind = NodeKind::Apply(head, late);
     }

@@ -14,7 +14,10 @@ impl Shaper<'_> {
         expected: Option<ShapeId>,
     ) -> (Block, bool) {
         let outer_failed = self.failed;
-        let mut block = Block::default();
+        let mut block = Block {
+            statements: Vec::with_capacity(statements.len().saturating_sub(1)),
+            result: None,
+        };
         for (index, statement) in statements.iter().enumerate() {
             self.failed = false;
             let out = &mut block.statements;

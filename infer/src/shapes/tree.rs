@@ -4,6 +4,7 @@ use std::sync::OnceLock;
 
 use reach_core::{Base, BinaryOp, Sort, UnaryOp};
 use rustc_hash::FxHashMap;
+use smallvec::{SmallVec, smallvec};
 
 use crate::Span;
 use crate::index::{Table, id};
@@ -139,7 +140,7 @@ pub(crate) enum NodeKind {
     Deref(NodeId),
     Assign(NodeId, NodeId),
     /// A head that is no application itself, and all that it is applied to.
-    Apply(NodeId, Vec<Argument>),
+    Apply(NodeId, Box<[Argument]>),
     NewRef {
         referent: Option<WrittenId>,
         init: NodeId,
@@ -290,19 +291,23 @@ impl Tree {
     }
 
     /// The nodes directly below `node`, other than a block's or a function's, in order of evaluation.
-    pub(crate) fn operands(&self, node: NodeId) -> Vec<NodeId> {
+    pub(crate) fn operands(&self, node: NodeId) -> SmallVec<[NodeId; 4]> {
         match self.nodes[node].kind {
             NodeKind::Ascribe(operand, _)
             | NodeKind::Unary(_, operand)
-            | NodeKind::Deref(operand) => vec![operand],
-            NodeKind::If(condition, then, otherwise) => vec![condition, then, otherwise],
-            NodeKind::Binary(_, left, right) | NodeKind::Assign(left, right) => vec![left, right],
-            NodeKind::NewRef { init, placement: Placement::At(proxy), .. } => vec![proxy, init],
-            NodeKind::NewRef { init, .. } => vec![init],
+            | NodeKind::Deref(operand) => smallvec![operand],
+            NodeKind::If(condition, then, otherwise) => smallvec![condition, then, otherwise],
+            NodeKind::Binary(_, left, right) | NodeKind::Assign(left, right) => {
+                smallvec![left, right]
+            }
+            NodeKind::NewRef { init, placement: Placement::At(proxy), .. } => {
+                smallvec![proxy, init]
+            }
+            NodeKind::NewRef { init, .. } => smallvec![init],
             NodeKind::Apply(head, ref arguments) => {
                 std::iter::once(head).chain(arguments.iter().filter_map(Argument::term)).collect()
             }
-            _ => Vec::new(),
+            _ => SmallVec::new(),
         }
     }
 }

@@ -211,7 +211,7 @@ impl<'a> Parser<'a> {
         let closer = closer_of(opener.kind).0;
         self.advance();
         self.with_breaks(Breaks::Ignored, |parser| {
-            let mut items = Vec::new();
+            let mut items = Vec::with_capacity(1);
             // Only square brackets may not be empty.
             while (items.is_empty() && closer == Kind::CloseBracket) || !parser.eat(closer) {
                 // A qualifier may list every name of the program.

@@ -78,7 +78,7 @@ impl Parser<'_> {
     /// What the broken statement from token `first` on was to define, so that the uses of those
     /// names are not errors too. Any word counts as the keyword, since it may be a misspelt one.
     fn defined_names(&mut self, first: usize) -> Vec<Binder> {
-        let mut names = Vec::new();
+        let mut names = Vec::with_capacity(1);
         if matches!(self.kind_at(first), Kind::Val | Kind::Def | Kind::Name) {
             let mut index = first + 1;
             while index < self.next && self.kind_at(index) == Kind::Name {
