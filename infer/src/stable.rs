@@ -1,4 +1,4 @@
-//! Making sure that the annotated program is accepted, and that annotating it changes nothing.
+//! Making sure that the annotated program is accepted with the same roots, and that annotating it changes nothing.
 //!
 //! Annotations pin down a solution, but not the type arguments, the coercions or the insides of
 //! aliases, and the search for those is not complete. So where any of them is in play, the
@@ -6,7 +6,7 @@
 
 use crate::inference::Inferred;
 use crate::report::{self, Detail};
-use crate::shapes::tree::Shape;
+use crate::shapes::tree::{BinderKind, Shape};
 use crate::syntax::ast::Ast;
 use crate::{Edit, Options, Source, Span, analyze};
 
@@ -32,6 +32,7 @@ pub(crate) fn annotations(
     }
     let mut source = Source::new("", text);
     let mut total = Vec::new();
+    let wanted = roots(inferred);
     let mut latest: Option<crate::Analysis> = None;
     for _ in 0..PASSES {
         let (ast, inferred) = latest
@@ -49,13 +50,12 @@ pub(crate) fn annotations(
                 }
                 let annotated = source.edited(&edits);
                 let analysis = analyze(annotated.text(), options);
-                if analysis.diagnostics().is_empty() {
+                if analysis.diagnostics().is_empty()
+                    && analysis.inferred.as_ref().is_some_and(|again| roots(again) == wanted)
+                {
                     return Some((edits, annotated, analysis));
                 }
-                tracing::info!(
-                    reason = analysis.diagnostics()[0].message,
-                    "writing fewer annotations"
-                );
+                tracing::info!("writing fewer annotations");
                 refused = edits;
                 None
             });
@@ -63,6 +63,32 @@ pub(crate) fn annotations(
         (total, source, latest) = (compose(total, edits), annotated, Some(analysis));
     }
     total
+}
+
+/// For each `val` and `def`, a fingerprint of the fresh `val`s that it reaches. Listing them could
+/// take quadratic space; a collision only lets a wider annotation through.
+fn roots(inferred: &Inferred) -> Vec<[u64; 4]> {
+    let Inferred { tree, generated, solution, .. } = inferred;
+    let vals = tree
+        .binders
+        .iter()
+        .filter(|(_, binder)| matches!(binder.kind, BinderKind::Val | BinderKind::Def));
+    let mut vals: Vec<_> =
+        vals.map(|(id, binder)| (binder.span.start, generated.binders[id].0)).collect();
+    vals.sort_unstable();
+    let mut prints = vec![[0; 4]; generated.atom_count()];
+    for (place, &(_, atom)) in
+        vals.iter().enumerate().filter(|(_, (_, atom))| solution.is_fresh(*atom))
+    {
+        prints[atom.index()][place / 64 % 4] = 1 << (place % 64);
+    }
+    for binder in solution.binders() {
+        for atom in solution.atoms(solution.qualifier(binder)) {
+            let reached = prints[atom.index()];
+            prints[binder.index()].iter_mut().zip(reached).for_each(|(word, more)| *word |= more);
+        }
+    }
+    vals.into_iter().map(|(_, atom)| prints[atom.index()]).collect()
 }
 
 /// The insertions into a text that amount to `first`, and then `second` in the result.

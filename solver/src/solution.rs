@@ -191,6 +191,11 @@ impl Solution {
         self.solver.system.binders[binder].qualifier
     }
 
+    /// All the binders, the oldest first.
+    pub fn binders(&self) -> impl Iterator<Item = Atom> + use<> {
+        (1..self.solver.system.binders.len() as u32).map(Atom)
+    }
+
     /// What `binder` binds.
     pub fn kind(&self, binder: Atom) -> BinderKind {
         self.solver.system.binders[binder].kind

@@ -135,8 +135,21 @@ impl Generator<'_> {
         }
         let Some(written) = written else { return self.infer(val.init) };
         let site = Site::from(val.init).at(Part::Annotation).at(Part::Type);
-        let ty = self.open(self.template(written), site, self.tree.nodes[val.init].span);
-        self.check(val.init, ty)
+        let span = self.tree.nodes[val.init].span;
+        if !matches!(
+            self.tree.nodes[val.init].kind,
+            NodeKind::Var(_) | NodeKind::Apply(..) | NodeKind::Deref(_)
+        ) {
+            let ty = self.open(self.template(written), site, span);
+            return self.check(val.init, ty);
+        }
+        // An annotation that gives only the shape leaves the value its own type.
+        let value = self.infer(val.init);
+        if self.is_bare_copy(written, value.ty) {
+            return value;
+        }
+        let ty = self.open(self.template(written), site, span);
+        self.coerce(value, ty, val.init.into())
     }
 
     /// Binds the allocation inside `value` as scoped. Gives its atom and its type.

@@ -88,7 +88,7 @@ impl Generator<'_> {
     }
 
     /// Whether `written` has the shape of `ty`, and no qualifier inside.
-    fn is_bare_copy(&mut self, written: WrittenId, ty: TyId) -> bool {
+    pub(super) fn is_bare_copy(&mut self, written: WrittenId, ty: TyId) -> bool {
         let parts = match (self.tree.written[written].parts, self.out.types[ty]) {
             _ if !self.spend(1) => return false,
             (Parts::None, ty) => {
