@@ -4,6 +4,7 @@ use reach_solver::{Counts, Failure, Solution, Var};
 use rustc_hash::FxHashSet;
 
 use crate::analysis::Timings;
+use crate::generate::reason::Reason;
 use crate::generate::{Decision, Decisions, Generated, generate};
 use crate::shapes::tree::Tree;
 use crate::{Code, Diagnostic, Options, Span};
@@ -187,6 +188,8 @@ impl Round {
             {
                 Some(Decision::TrackBaseContents)
             }
+            // A `val`'s annotation is checked against the solution, and changes no signature elsewhere.
+            _ if self.generated.provenance(failure.origin).reason == Reason::Binding => None,
             remedy => Some(self.generated.decision(remedy?)),
         };
         self.solution.failures().iter().filter_map(remedy).collect()

@@ -127,6 +127,10 @@ impl Generator<'_> {
                 NodeKind::Function(function) if written.is_none() => {
                     Some(self.function(val.init, function, Some(vars)))
                 }
+                &NodeKind::Var(original) if written.is_none() => {
+                    let (atom, ty) = self.out.binders[original];
+                    Some(self.variable_value(atom, ty, self.tree.nodes[val.init].span))
+                }
                 _ => self.generalise(val.init, written, vars),
             };
             if let Some(value) = generalised {

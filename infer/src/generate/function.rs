@@ -50,7 +50,7 @@ impl Generator<'_> {
         let result = Template { shape: last.result_shape, written: last.result };
 
         let mut candidates = Vec::new();
-        if generalised.is_some() && !rest.is_empty() {
+        if generalised.is_some() && tree.arity(node) > leading.len() {
             let (place, mut opening) = (Place::outer(self.scope), self.opening(node, self.scope));
             for layer in rest {
                 self.survey(
@@ -203,8 +203,7 @@ impl Generator<'_> {
             let paired = candidate.and_then(|var| unpaired.remove(&var));
             quantifiers.push(paired.unwrap_or_else(|| bind(self, AbsKind::Optional, top, None)));
         }
-        // Each layer captures the quantifiers before it.
-        self.spend(signature.layers.len());
+
         quantifiers.reverse();
         signature.prefix = signature.layers.len();
         let mut opening = self.opening(signature.node, signature.outside);
@@ -271,6 +270,8 @@ impl Generator<'_> {
                 ty: self.out.types.add(Ty::Abs(Abs { kind, this, parameter, domain, result: qty })),
                 qual: capture,
             };
+            // Core spells out the rest of the type at each layer.
+            self.spend(self.out.types.size(qty.ty));
         }
         let (first, innermost) =
             (signature.layers[0], signature.layers[signature.layers.len() - 1]);

@@ -93,14 +93,15 @@ impl<'a> Visitor<'a> for Describer<'a> {
             .collect();
         let ty = self.printer.qualified_type(qty).unwrap_or_default();
 
-        // The quantifiers that inference adds have no name in the source, so they are not roots.
+        // Roots are values. A quantifier is none, or they would depend on which ones are written.
         let mark = self.printer.names.mark();
         self.printer.declare(val.binder);
         let has_name = |&root: &Atom| {
             solution.kind(root) != reach_solver::BinderKind::Parameter
-                || generated
-                    .source(root)
-                    .is_some_and(|source| tree.binders[source].symbol.is_some())
+                || generated.source(root).is_some_and(|source| {
+                    tree.binders[source].kind == BinderKind::Parameter
+                        && tree.binders[source].symbol.is_some()
+                })
         };
         let roots = self.roots(atom, solution);
         let (roots, reaches) = roots

@@ -39,7 +39,7 @@ impl Shaper<'_> {
             self.ast.exprs[head].kind
         {
             lists.push(head);
-            head = callee;
+            head = self.unwrapped(callee);
         }
         let mut spine = match self.ast.exprs[head].kind {
             ExprKind::Name(symbol) => self.variable(symbol, self.ast.exprs[head].span),
@@ -131,7 +131,8 @@ impl Shaper<'_> {
                 (ShapeId::error(), ShapeId::error())
             }
         };
-        let node = if matches!(self.ast.exprs[argument].kind, ExprKind::Function(_)) {
+        let node = if matches!(self.ast.exprs[self.unwrapped(argument)].kind, ExprKind::Function(_))
+        {
             spine.waiting.push((spine.arguments.len(), argument, domain));
             spine.head
         } else {

@@ -42,6 +42,12 @@ impl Shaper<'_> {
             {
                 self.abstract_variable(id, expected)
             }
+            ExprKind::Name(symbol)
+                if let (None, Some((binder, _))) = (expected, self.scheme_of(symbol))
+                    && self.states[binder].is_explicit =>
+            {
+                self.abstract_variable(id, self.tree.binders[binder].shape)
+            }
             ExprKind::Name(_) | ExprKind::Call(..) | ExprKind::TypeApply(..) => {
                 self.application(id)
             }
@@ -118,14 +124,21 @@ impl Shaper<'_> {
                 (self.check(then, expected), self.check(otherwise, expected), expected)
             }
             (Some(otherwise), None) => {
-                let then = self.expr(then, None);
-                let first = self.tree.nodes[then].shape;
+                let mut then = self.expr(then, None);
+                let mut first = self.tree.nodes[then].shape;
                 // A guide helps a function literal, and would keep anything else from being `Top`.
                 let guide = Some(first).filter(|&shape| {
                     matches!(self.view(shape), Shape::Function(..) | Shape::Forall { .. })
                 });
-                let otherwise = self.expr(otherwise, guide);
-                let second = self.tree.nodes[otherwise].shape;
+                let mut otherwise = self.expr(otherwise, guide);
+                let mut second = self.tree.nodes[otherwise].shape;
+                let is_top =
+                    [first, second].into_iter().any(|shape| self.view(shape) == Shape::Top);
+                if !is_top && self.is_forall(first) != self.is_forall(second) {
+                    (then, otherwise) = (self.instantiate(then), self.instantiate(otherwise));
+                    (first, second) =
+                        (self.tree.nodes[then].shape, self.tree.nodes[otherwise].shape);
+                }
                 let shape = if self.view(second) == Shape::Top { second } else { first };
                 self.subsume(second, shape, self.tree.nodes[otherwise].span);
                 (then, otherwise, shape)

@@ -106,6 +106,8 @@ struct State {
     level: Level,
     scheme: Scheme,
     is_broken: bool,
+    /// It is written as a type abstraction, and stays one where nothing asks for an instance.
+    is_explicit: bool,
     /// The body of a quantifier that a term binds is being inferred.
     is_in_scope: bool,
     /// A quantifier's bound mentions a variable, so s-tvar cannot expose it.

@@ -1,7 +1,9 @@
 //! The shapes of statements and blocks.
 
 use super::names::Meaning;
-use super::tree::{BinderId, BinderKind, Block, NodeId, NodeKind, Shape, ShapeId, Statement, Val};
+use super::tree::{
+    Binder, BinderId, BinderKind, Block, NodeId, NodeKind, Shape, ShapeId, Statement, Val,
+};
 use super::{Scheme, Shaper};
 use crate::Span;
 use crate::syntax::ast::{self, ExprId, ExprKind, StatementKind, TypeId, TypeKind};
@@ -102,7 +104,27 @@ impl Shaper<'_> {
 
     fn define(&mut self, binder: BinderId, annotation: Option<TypeId>, init: ExprId) -> Val {
         let span = self.tree.binders[binder].span;
+        let init = self.unwrapped(init);
         let is_generalised = self.is_generalisable(init);
+        if let (ExprKind::Name(symbol), None, true) =
+            (&self.ast.exprs[init].kind, annotation, is_generalised)
+            && let Some(original) = self.resolve(*symbol, 0, self.ast.exprs[init].span)
+        {
+            // Another name for a generalised value has the same quantifiers.
+            let Binder { shape, arity, .. } = self.tree.binders[original];
+            (self.tree.binders[binder].shape, self.tree.binders[binder].arity) = (shape, arity);
+            self.states[binder] = self.states[original];
+            let init = self.node(NodeKind::Var(original), shape, self.ast.exprs[init].span);
+            return Val {
+                binder,
+                annotation: None,
+                init,
+                generalised: Some(Box::default()),
+                more_names: 0,
+            };
+        }
+        let is_explicit = matches!(&self.ast.exprs[init].kind, ExprKind::Function(function)
+  if matches!(function.lists[..], [ast::List { kind: ast::ListKind::Types(_), .. }]) && (function.name.is_some() || annotation.is_none()));
         let annotation = annotation.map(|syntax| (self.written(syntax), syntax));
         let expected = annotation.map(|(written, _)| self.tree.written[written].shape);
         let level = self.level;
@@ -123,6 +145,7 @@ impl Shaper<'_> {
             shape = self.quantify(shape, written, &vars);
             self.states[binder].scheme = Scheme::Generalised((written + vars.len()) as u32);
             self.tree.binders[binder].arity = (self.tree.arity(init) + vars.len()) as u32;
+            self.states[binder].is_explicit = is_explicit && vars.is_empty();
             generalised = Some(vars.into());
         }
         self.tree.binders[binder].shape = shape;
@@ -174,6 +197,21 @@ impl Shaper<'_> {
             .fold(shape, |body, (var, bound)| self.shape(Shape::Forall { var, bound, body }))
     }
 
+    /// `id` without the braces around a name or a function, which change nothing.
+    pub(super) fn unwrapped(&self, id: ExprId) -> ExprId {
+        let mut inner = id;
+        while let ExprKind::Block(statements) = &self.ast.exprs[inner].kind
+            && let [ast::Statement { kind: StatementKind::Expr(only), .. }] = statements[..]
+        {
+            inner = only;
+        }
+        if matches!(self.ast.exprs[inner].kind, ExprKind::Name(_) | ExprKind::Function(_)) {
+            inner
+        } else {
+            id
+        }
+    }
+
     pub(super) fn block(
         &mut self,
         statements: &[ast::Statement],
@@ -183,6 +221,11 @@ impl Shaper<'_> {
         let mark = self.names.mark();
         let (block, result_failed) = self.body(statements, expected);
         self.names.leave(mark);
+        if let (Some(result), [_]) =
+            (block.result.filter(|_| block.statements.is_empty()), statements)
+        {
+            return result;
+        }
         let shape = match block.result {
             Some(result) => expected.unwrap_or(self.tree.nodes[result].shape),
             None if result_failed => ShapeId::error(),

@@ -183,9 +183,14 @@ impl Solver {
         if let Some(&quantifier) = self.domains.quantifiers.get(&base) {
             return quantifier;
         }
+        let pins = self.domains.pins.get(&base).cloned().unwrap_or_default();
+        if let [pin] = pins[..]
+            && let Some(written) = self.written_quantifier(pin.landing, base)
+        {
+            return Some(written);
+        }
         let own = self.system.position(base)?.quantifier?;
         self.domains.quantifiers.insert(base, Some(own));
-        let pins = self.domains.pins.get(&base).cloned().unwrap_or_default();
         let quantifier = match pins[..] {
             [pin] if let Some(shared) = self.share_quantifier(pin.landing, base) => Some(shared),
             // The parameter goes only where a quantifier could not follow it.
@@ -208,43 +213,41 @@ impl Solver {
 
     /// A parameter that only goes into one other position can be described by that one's quantifier.
     fn share_quantifier(&mut self, landing: Var, domain: Var) -> Option<Atom> {
-        let quantifier = match self.system.position(landing) {
-            Some(position)
-                if position.role == Role::Referent && !self.domains.shared.contains(&landing) =>
-            {
-                self.quantifier_of(landing)?
-            }
-            Some(_) => return None,
-            None => {
-                let own = self.system.position(domain)?.quantifier?;
-                let siblings = self.system.vars[landing]
-                    .set
-                    .atoms()
-                    .filter(|&atom| self.is_sibling(atom, own));
-                siblings.max_by_key(|&atom| self.system.binders[atom].smallest_input)?
-            }
-        };
-        let own = self.system.position(domain)?.quantifier?;
+        if self.system.position(landing)?.role != Role::Referent
+            || self.domains.shared.contains(&landing)
+        {
+            return None;
+        }
+        let (quantifier, own) =
+            (self.quantifier_of(landing)?, self.system.position(domain)?.quantifier?);
         (self.is_sibling(quantifier, own) && self.domains.shared.insert(landing))
             .then_some(quantifier)
     }
 
-    /// Whether `binder` is in the same unbroken run of parameters and self-references as `quantifier`.
-    fn is_sibling(&self, binder: Atom, quantifier: Atom) -> bool {
-        let (older, younger) = (binder.min(quantifier), binder.max(quantifier));
+    /// The quantifier in a written `landing` that the `domain` of a parameter pinned there can name.
+    fn written_quantifier(&self, landing: Var, domain: Var) -> Option<Atom> {
+        let last = self.system.position(domain)?.scope.innermost()?;
+        let written = &self.system.vars[landing];
+        let candidates = written.set.atoms().filter(|&atom| {
+            self.system.binders[atom].is_quantifier
+                && self.is_sibling(atom, last)
+                && self.can_hold(domain, atom)
+        });
+        candidates
+            .filter(|_| matches!(written.kind, Kind::Fixed(_)))
+            .max_by_key(|&atom| self.system.binders[atom].smallest_input)
+    }
+
+    /// Whether two binders are in one unbroken run of parameters and self-references.
+    fn is_sibling(&self, left: Atom, right: Atom) -> bool {
+        let (older, younger) = (left.min(right), left.max(right));
         let is_layer = |atom: Atom| {
-            matches!(
-                self.system.binders[atom].kind,
-                BinderKind::Parameter | BinderKind::SelfReference
-            )
+            !matches!(self.system.binders[atom].kind, BinderKind::Local | BinderKind::Scoped)
         };
         let ancestors = std::iter::successors(Some(younger), |&atom| {
             self.system.binders[atom].parent.innermost()
         });
-        self.system.binders[binder].kind == BinderKind::Parameter
-            && ancestors
-                .take_while(|&atom| atom >= older && is_layer(atom))
-                .any(|atom| atom == older)
+        ancestors.take_while(|&atom| atom >= older && is_layer(atom)).any(|atom| atom == older)
     }
 
     /// A quantifier that has flowed into `base` from a position that `base` flows back to.
