@@ -53,5 +53,6 @@ pub use blame::{Failure, FailureKind, Step, Thread};
 pub use constraint::{Call, Constraint, Depth, Extent, Replacement};
 pub use ids::{Atom, Choice, Origin, Scope, Subst, Var};
 pub use solution::{Counts, Solution};
+pub use solve::Derivations;
 pub use system::{Avoidance, System};
 pub use variable::{BinderKind, Position, Role};

@@ -9,7 +9,7 @@ use rustc_hash::FxHashSet;
 use crate::blame::{Failure, Step};
 use crate::constraint::{Constraint, Replacement};
 use crate::ids::{Atom, Choice, Origin, Scope, Subst, Var};
-use crate::solve::{Pin, Solver};
+use crate::solve::{Derivations, Pin, Solver};
 use crate::variable::{BinderKind, Kind, Role, Variable};
 
 /// The size of a system, and the work that solving it took.
@@ -271,6 +271,11 @@ impl Solution {
             .set
             .fact(atom)
             .map_or_else(Vec::new, |fact| self.solver.story_of_fact(fact))
+    }
+
+    /// An index that finds shorter chains than [`Self::why`], which gives the first that was found.
+    pub fn derivations(&self) -> Derivations<'_> {
+        Derivations::new(&self.solver)
     }
 
     /// Why the open domain `var` cannot have `♦`: each constraint at which its parameter had to be

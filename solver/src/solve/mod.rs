@@ -11,6 +11,7 @@ mod domain;
 mod propagate;
 mod route;
 mod scopes;
+mod shortest;
 
 use std::cmp::Reverse;
 use std::collections::{BTreeSet, BinaryHeap};
@@ -23,6 +24,7 @@ use self::closure::Reachability;
 use self::domain::Domains;
 pub(crate) use self::domain::Pin;
 pub(crate) use self::scopes::Scopes;
+pub use self::shortest::Derivations;
 use crate::blame::FailureKind;
 use crate::constraint::{Constraint, Depth};
 use crate::ids::{Atom, Choice, ConstraintId, EdgeId, FactId, Var};
