@@ -29,6 +29,7 @@ pub(super) enum Meaning {
     TypeVariable(BinderId),
     /// The body is `None` if it has an error.
     Alias {
+        name: Span,
         parameters: Vec<BinderId>,
         body: Option<WrittenId>,
     },
@@ -109,6 +110,7 @@ impl Shaper<'_> {
         {
             self.failed |= self.states[binder].is_broken;
             self.tree.binders[binder].is_used = true;
+            self.tree.uses.push((span, binder));
             return Some(binder);
         }
         let name = self.ast.symbols.name(symbol);

@@ -66,7 +66,10 @@ impl Shaper<'_> {
             let binder = self.binder(BinderKind::Val, name.symbol, name.span, ShapeId::error());
             self.states[binder].is_broken = true;
             self.declare(binder);
-            self.names.declare(name.symbol, Meaning::Alias { parameters: Vec::new(), body: None });
+            self.names.declare(
+                name.symbol,
+                Meaning::Alias { name: name.span, parameters: Vec::new(), body: None },
+            );
         }
     }
 

@@ -24,6 +24,10 @@ pub(crate) struct Tree {
     pub shapes: Table<ShapeId, Shape>,
     pub written: Table<WrittenId, Written>,
     pub(super) calls: OnceLock<FxHashMap<Span, Span>>,
+    /// Each name in a term or a qualifier, with its binder. Statements that are left out count too.
+    pub uses: Vec<(Span, BinderId)>,
+    /// Each use of a type variable or an alias, with the place where that is bound.
+    pub type_uses: Vec<(Span, Span)>,
     /// The last alias of each name.
     pub aliases: FxHashMap<Symbol, Alias>,
 }

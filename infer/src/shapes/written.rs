@@ -125,7 +125,7 @@ impl Shaper<'_> {
                 Alias { symbol, parameters: parameters.clone(), body, scope, is_unique },
             );
         }
-        self.names.declare(name.symbol, Meaning::Alias { parameters, body });
+        self.names.declare(name.symbol, Meaning::Alias { name: name.span, parameters, body });
     }
 
     fn add_written(&mut self, written: Written) -> WrittenId {
@@ -234,12 +234,17 @@ impl Shaper<'_> {
 
     fn named(&mut self, symbol: Symbol, arguments: &[TypeId], span: Span) -> WrittenId {
         let arguments: Vec<_> = arguments.iter().map(|&argument| self.written(argument)).collect();
-        let (parameters, body) = match self.names.find(Namespace::Types, symbol, 0).cloned() {
+        let meaning = self.names.find(Namespace::Types, symbol, 0).cloned();
+        self.tree.type_uses.extend(meaning.as_ref().map(|meaning| match *meaning {
+            Meaning::Alias { name, .. } => (span, name),
+            Meaning::Value(var) | Meaning::TypeVariable(var) => (span, self.tree.binders[var].span),
+        }));
+        let (parameters, body) = match meaning {
             Some(Meaning::TypeVariable(var)) => {
                 let shape = self.shape(Shape::Var(var));
                 (Vec::new(), self.leaf(shape, span))
             }
-            Some(Meaning::Alias { parameters, body: Some(body) }) => (
+            Some(Meaning::Alias { parameters, body: Some(body), .. }) => (
                 parameters,
                 self.add_written(Written {
                     span,
