@@ -146,8 +146,10 @@ impl<'a> Derivations<'a> {
                         let step = Some((fact.atom, solver.system.vars[fact.var].origin));
                         return vec![Rule { prelude: None, premise: None, step }];
                     }
-                    Cause::Delivery(first) | Cause::Routed(first) => {
-                        solver.equivalents(first).map(from).collect()
+                    Cause::Delivery(first) => solver.equivalents(first).map(from).collect(),
+                    // Why a quantifier was first needed is some other atom's story.
+                    Cause::Routed(_) => {
+                        return vec![Rule { prelude: None, premise: None, step: None }];
                     }
                     Cause::Overlap(edge) => {
                         let path = solver.path(solver.constraint(edge).source(), fact.atom, id);
