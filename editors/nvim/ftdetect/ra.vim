@@ -1,0 +1,1 @@
+autocmd BufRead,BufNewFile *.ra set filetype=ra
