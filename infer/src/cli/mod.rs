@@ -6,15 +6,19 @@ mod check;
 mod completions;
 mod console;
 mod erase;
+mod explain;
 mod flags;
 mod generate;
+mod graph;
 mod inputs;
+mod lsp;
 mod man;
-mod panics;
+pub(crate) mod panics;
 mod rewrite;
 mod run;
 mod test;
 mod verdict;
+mod why;
 
 use std::process::ExitCode;
 
@@ -39,6 +43,7 @@ Examples:
   infer --emit core prog.ra | infer check -
                                 have the checker alone verify the result
   infer run prog.ra             print the program's value
+  infer why prog.ra name        show the lines that make a name reach what it does
   infer test corpus             hold programs to their //~ expectations
 
 Exit status:
@@ -68,6 +73,10 @@ enum Command {
     Test(test::Test),
     Erase(erase::Erase),
     Generate(generate::Generate),
+    Why(why::Why),
+    Explain(explain::Explain),
+    Graph(graph::Draw),
+    Lsp(lsp::Lsp),
     Completions(completions::Completions),
     Man(man::Man),
 }
@@ -107,6 +116,10 @@ fn parse_and_execute() -> Status {
         Some(Command::Test(test)) => test.execute(&mut console),
         Some(Command::Erase(erase)) => erase.execute(&mut console),
         Some(Command::Generate(generate)) => generate.execute(&mut console),
+        Some(Command::Why(why)) => why.execute(&mut console),
+        Some(Command::Explain(explain)) => explain.execute(&mut console),
+        Some(Command::Graph(graph)) => graph.execute(&mut console),
+        Some(Command::Lsp(lsp)) => lsp.execute(&mut console),
         Some(Command::Completions(completions)) => completions.execute(&mut console),
         Some(Command::Man(man)) => man.execute(&mut console),
     };

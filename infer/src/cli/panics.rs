@@ -22,7 +22,7 @@ pub(super) fn silence() {
 }
 
 /// Runs `work`, and turns a panic into an internal error.
-pub(super) fn catch<T>(work: impl FnOnce() -> T) -> Result<T, Box<Diagnostic>> {
+pub(crate) fn catch<T>(work: impl FnOnce() -> T) -> Result<T, Box<Diagnostic>> {
     panic::catch_unwind(AssertUnwindSafe(work)).map_err(|payload| {
         let owned = payload.downcast_ref::<String>().map(String::as_str);
         let message = owned.or(payload.downcast_ref::<&str>().copied()).unwrap_or("no message");

@@ -65,7 +65,7 @@ impl Rewrite {
         match input.path() {
             Some(_) if self.write && edited.text() == source.text() => Output::Nothing,
             Some(path) if self.write => {
-                save(path, &edited).map_or_else(Output::Unwritable, |()| Output::Nothing)
+                save(path, &edited).map_or_else(Output::Failed, |()| Output::Nothing)
             }
             _ => Output::Text(edited.into_text()),
         }

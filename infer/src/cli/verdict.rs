@@ -1,5 +1,6 @@
 //! What a command makes of each program, and how that is shown.
 
+use std::path::Path;
 use std::time::{Duration, Instant};
 
 use clap::{Args, ValueEnum};
@@ -7,12 +8,14 @@ use clap::{Args, ValueEnum};
 use super::console::{Console, Status};
 use super::inputs::{Input, ReadError};
 use super::{batch, panics};
-use crate::checked::Checked;
+use crate::checked::{Checked, Dialect};
+use crate::inference::Inferred;
 use crate::render::json::{self, Facts};
 use crate::render::{self, Colors};
-use crate::{Analysis, Diagnostic, Source};
+use crate::syntax::ast::Ast;
+use crate::{Analysis, Diagnostic, Options, Source, analyze};
 
-#[derive(Debug, Args)]
+#[derive(Debug, Default, Args)]
 pub(super) struct Reporting {
     /// How to report
     #[arg(long, value_enum, default_value_t)]
@@ -53,8 +56,8 @@ pub(super) enum Output {
     Text(String),
     /// A diff that is not empty, which makes the command fail.
     Diff(String),
-    /// Why the file could not be written.
-    Unwritable(String),
+    /// Why the file could not be written, or the question about it not be answered.
+    Failed(String),
 }
 
 /// A verdict as text, made on the thread that reached it.
@@ -133,6 +136,28 @@ impl Reporting {
     }
 }
 
+/// Prints the answer to a question about one program. A rejected program gets its errors too, as
+/// what could be inferred helps most then.
+pub(super) fn inspect(
+    console: &mut Console,
+    path: &Path,
+    options: &Options,
+    answer: impl Fn(&Source, &Ast, &Inferred) -> Result<String, String> + Sync,
+) -> Status {
+    let input = Input::new(path);
+    if Dialect::of(&input.name()) == Dialect::Core {
+        return console
+            .error(&format!("{} is a core program: nothing in it is inferred", input.name()));
+    }
+    Reporting::default().each(console, &[input], |_, source| {
+        let analysis = analyze(source.text(), options);
+        let output = analysis.inferred.as_ref().map_or(Output::Nothing, |inferred| {
+            answer(source, &analysis.ast, inferred).map_or_else(Output::Failed, Output::Text)
+        });
+        Verdict { output, ..Verdict::rejected(analysis.diagnostics().to_vec()) }
+    })
+}
+
 impl View<'_> {
     fn process(&self, input: &Input, judge: impl Fn(&Input, &Source) -> Verdict) -> Shown {
         let start = Instant::now();
@@ -180,9 +205,7 @@ impl View<'_> {
             }
             Output::Text(text) => shown.stdout = text,
             Output::Diff(diff) => (shown.stdout, shown.status) = (diff, Status::Rejected),
-            Output::Unwritable(message) => {
-                (shown.error, shown.status) = (Some(message), Status::Usage)
-            }
+            Output::Failed(message) => (shown.error, shown.status) = (Some(message), Status::Usage),
         }
         match self.reporting.format {
             Format::Json => shown.stdout = json::file(source, &facts, &diagnostics),

@@ -5,6 +5,7 @@ mod excerpt;
 mod human;
 pub(crate) mod json;
 pub(crate) mod junit;
+pub(crate) mod why;
 
 use std::borrow::Cow;
 

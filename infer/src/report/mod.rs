@@ -2,6 +2,7 @@
 
 mod alias;
 mod annotate;
+mod binder;
 mod bindings;
 mod constraints;
 mod fill;
@@ -11,6 +12,7 @@ mod same_type;
 mod walk;
 
 pub(crate) use self::annotate::{Detail, annotations};
+pub(crate) use self::binder::{Described, describe_binder};
 pub use self::bindings::{Binding, BindingKind};
 pub(crate) use self::bindings::{describe, result_type};
 pub(crate) use self::constraints::constraints;

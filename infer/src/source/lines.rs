@@ -11,15 +11,19 @@ pub(super) struct Lines {
     starts: Vec<u32>,
     /// The number of characters before each multiple of [`STRIDE`].
     characters: Vec<u32>,
+    /// Where the characters are that take two units of UTF-16.
+    astral: Vec<u32>,
 }
 
 impl Lines {
     pub(super) fn new(text: &str) -> Self {
         let bytes = text.as_bytes();
-        let mut starts = vec![0];
+        let (mut starts, mut astral) = (vec![0], Vec::new());
         for (offset, &byte) in bytes.iter().enumerate() {
             if byte == b'\n' || (byte == b'\r' && bytes.get(offset + 1) != Some(&b'\n')) {
                 starts.push(offset as u32 + 1);
+            } else if byte >= 0xf0 {
+                astral.push(offset as u32);
             }
         }
         let mut characters = vec![0];
@@ -28,7 +32,17 @@ impl Lines {
             total += count_characters(chunk);
             characters.push(total);
         }
-        Self { starts, characters }
+        Self { starts, characters, astral }
+    }
+
+    pub(super) fn count(&self) -> u32 {
+        self.starts.len() as u32
+    }
+
+    /// How many characters before `offset` on its line take two units of UTF-16.
+    pub(super) fn astral_before(&self, offset: u32) -> u32 {
+        let before = |offset| self.astral.partition_point(|&astral| astral < offset);
+        (before(offset) - before(self.starts[self.line_at(offset) as usize - 1])) as u32
     }
 
     pub(super) fn line_at(&self, offset: u32) -> u32 {

@@ -85,6 +85,33 @@ impl Source {
         self.lines().position(&self.text, self.text.floor_char_boundary(offset as usize))
     }
 
+    /// The offset of `position`, if that is a character or the end of a line.
+    pub(crate) fn offset(&self, Position { line, column }: Position) -> Option<u32> {
+        let line = (1..=self.lines().count()).contains(&line).then(|| self.line(line))?;
+        let starts = self.text[line.range()].char_indices().map(|(at, _)| line.start + at as u32);
+        starts.chain([line.end]).nth(column.checked_sub(1)? as usize)
+    }
+
+    /// The line of `offset`, and the units of UTF-16 before it there. Both count from 0.
+    pub(crate) fn utf16_position(&self, offset: u32) -> (u32, u32) {
+        let Position { line, column } = self.position(offset);
+        (line - 1, column - 1 + self.lines().astral_before(offset))
+    }
+
+    /// The reverse. Past the end of a line or of the text is that end, and inside a character is
+    /// its start.
+    pub(crate) fn utf16_offset(&self, line: u32, units: u32) -> u32 {
+        if line >= self.lines().count() {
+            return self.text.len() as u32;
+        }
+        let (line, mut passed) = (self.line(line + 1), 0);
+        let found = self.text[line.range()].char_indices().find(|(_, c)| {
+            passed += c.len_utf16() as u32;
+            passed > units
+        });
+        found.map_or(line.end, |(at, _)| line.start + at as u32)
+    }
+
     /// The source with `edits` made, under the same name and encoding.
     ///
     /// # Panics
