@@ -1,6 +1,6 @@
 //! Past a limit the answer is `limit`, and up to it there is room.
 
-use crate::sandbox::piped;
+use crate::sandbox::{capped, piped};
 
 #[test]
 fn far_past_a_limit_the_answer_is_one_error() {
@@ -16,9 +16,11 @@ fn far_past_a_limit_the_answer_is_one_error() {
         "9".repeat(400),
     ];
     for program in programs {
-        let ran = piped("check", &program);
-        ran.fails(1, "error[limit]");
-        assert!(ran.stderr.len() < 1_000, "{}", ran.stderr);
+        for command in ["", "check"] {
+            let ran = capped(command, &program);
+            ran.fails(1, "error[limit]");
+            assert!(ran.stderr.len() < 1_000, "{}", ran.stderr);
+        }
     }
 }
 

@@ -3,8 +3,12 @@
 mod commands;
 mod diagnostics;
 mod expectations;
+mod graph;
 mod input;
 mod limits;
+mod limits_of_inference;
+mod lsp;
 mod manual;
 mod rewriting;
 mod sandbox;
+mod why;

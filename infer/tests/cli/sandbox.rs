@@ -73,6 +73,29 @@ pub fn piped(arguments: &str, program: impl AsRef<[u8]>) -> Ran {
     finish(sandbox.command(arguments).arg("-"), program.as_ref())
 }
 
+/// The same with at most 2 GB of address space, on a system that enforces that.
+pub fn capped(arguments: &str, program: &str) -> Ran {
+    if !cfg!(target_os = "linux") {
+        return piped(arguments, program);
+    }
+    let mut command = Command::new("sh");
+    command.args(["-c", "ulimit -v 2000000 && exec \"$0\" \"$@\" -", env!("CARGO_BIN_EXE_infer")]);
+    command.args(arguments.split_whitespace()).env_remove("RUST_LOG");
+    command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+    finish(&mut command, program.as_bytes())
+}
+
+/// A file of the repository.
+pub fn repository_file(path: &str) -> String {
+    fs::read_to_string(format!("{}/../{path}", env!("CARGO_MANIFEST_DIR"))).unwrap()
+}
+
+/// The fenced blocks of `markdown` that are in `language`.
+pub fn blocks<'a>(markdown: &'a str, language: &str) -> Vec<&'a str> {
+    let fenced = markdown.split("```").skip(1).step_by(2);
+    fenced.filter_map(|block| block.strip_prefix(language)?.strip_prefix('\n')).collect()
+}
+
 pub fn utf16(text: &str, to_bytes: fn(u16) -> [u8; 2]) -> Vec<u8> {
     text.encode_utf16().flat_map(to_bytes).collect()
 }
