@@ -80,30 +80,36 @@ impl Solver {
     }
 
     /// Turns each stuck delivery that a choice could help into a flip.
+    /// A preference is given up only when no repair is pending, as the repair may make that needless.
     pub(crate) fn retract(&mut self) {
         let mut searched = FxHashMap::default();
+        let mut retractions = Vec::new();
         for (delivery, kind) in std::mem::take(&mut self.stuck) {
-            let repair = match self.constraint(delivery.edge) {
+            let constraint = self.constraint(delivery.edge);
+            let repair = match constraint {
                 Constraint::Sub { repair, .. } | Constraint::Narrow { repair, .. } => repair,
                 _ => None,
             };
-            let is_written = self
-                .system
-                .position(self.system.base(self.constraint(delivery.edge).target()))
-                .is_none();
-            let mut preference = || self.retractable_behind(delivery, &mut searched);
-            let choice = match kind {
-                FailureKind::Uncovered if self.atom(delivery) == Atom::FRESH => {
-                    preference().or(repair)
+            let is_retractable = match kind {
+                FailureKind::Uncovered | FailureKind::Outlives => {
+                    repair.is_none() || self.atom(delivery) == Atom::FRESH
                 }
-                FailureKind::Uncovered | FailureKind::Outlives => repair.or_else(preference),
-                FailureKind::Overlap if !is_written => preference(),
-                _ => None,
+                FailureKind::Overlap => {
+                    self.system.position(self.system.base(constraint.target())).is_some()
+                }
+                _ => false,
             };
-            match choice {
-                Some(choice) => _ = self.flips.insert(choice),
-                None => self.stuck.push((delivery, kind)),
+            match (
+                is_retractable.then(|| self.retractable_behind(delivery, &mut searched)).flatten(),
+                repair,
+            ) {
+                (Some(preference), _) => retractions.push(preference),
+                (None, Some(repair)) => _ = self.flips.insert(repair),
+                (None, None) => self.stuck.push((delivery, kind)),
             }
+        }
+        if self.flips.is_empty() {
+            self.flips.extend(retractions);
         }
     }
 
