@@ -1,7 +1,10 @@
 //! What the corpus tests and the oracles need of the internals. Any release may change it.
 
+mod pieces;
+
 use reach_core::{Limits, Value};
 
+pub use self::pieces::{Pieces, pieces};
 use crate::erase::{Erasure, erase};
 pub use crate::monitor::{Observed, Run, Violation, ViolationKind, monitor};
 pub use crate::random::{Dice, Features, random_program};
@@ -20,4 +23,9 @@ pub fn run(analysis: &Analysis, limits: Limits) -> Option<Result<Value, Diagnost
 /// `source` with its shapes and without its qualifiers, unless it has a syntax error.
 pub fn erase_qualifiers(source: &Source) -> Option<Source> {
     Some(source.edited(&erase(source.text(), Erasure::Qualifiers).ok()?))
+}
+
+/// `source` without any annotation, unless it has a syntax error.
+pub fn erase_all(source: &Source) -> Option<Source> {
+    Some(source.edited(&erase(source.text(), Erasure::All).ok()?))
 }
