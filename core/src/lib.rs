@@ -31,6 +31,8 @@ mod term;
 mod tests;
 mod types;
 
+#[doc(hidden)]
+pub use check::check_and_record;
 pub use check::{Checked, Demand, Fault, Flaw, Refusal, Rule, SUBTYPING_FUEL, Shape, check};
 pub use evaluate::{Arena, Closure, Limits, Observer, RunError, Trap, Value, evaluate};
 #[cfg(any(test, feature = "test-support"))]

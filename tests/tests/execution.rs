@@ -91,10 +91,14 @@ fn infers_again(source: &Source, analysis: &Analysis) -> Result<(), Fault> {
     let options = Options::default();
     let annotated = round_trip::annotated(source, analysis, &options).map_err(complaint)?;
     let after = analyze(annotated.text(), &options).bindings();
+    // A quantifier is a root only once it is written, so only the source's own names are compared.
+    let names: Vec<_> = source.text().split(|c: char| !c.is_alphanumeric()).collect();
+    let is_value = |root: &&String| {
+        let name = root.split('@').next().unwrap_or_default();
+        names.contains(&name) && !annotated.text().contains(&format!("^{name} <:"))
+    };
     for (before, after) in analysis.bindings().iter().zip(&after) {
-        // Once a quantifier is written it has a name, and so counts as a root.
-        let is_original = |root: &&String| !root.starts_with('_');
-        if !before.reaches.iter().filter(is_original).eq(after.reaches.iter().filter(is_original)) {
+        if !before.reaches.iter().filter(is_value).eq(after.reaches.iter().filter(is_value)) {
             let (name, old, new) = (&before.name, &before.reaches, &after.reaches);
             let detail =
                 format!("{name} reaches {old:?}, and then {new:?}, in\n{}", annotated.text());

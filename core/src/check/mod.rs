@@ -32,8 +32,9 @@ pub fn check(program: &mut Program) -> Result<Checked, Refusal> {
     check_and_record(program, None)
 }
 
-/// [`check`], which also enters each term's type in `record`.
-pub(crate) fn check_and_record(
+/// [`check`], which also enters each term's type in `record`. Not part of the library's interface.
+#[doc(hidden)]
+pub fn check_and_record(
     program: &mut Program,
     record: Option<&mut FxHashMap<TermId, QType>>,
 ) -> Result<Checked, Refusal> {

@@ -1,21 +1,25 @@
 //! What inference says of each variable of the core program, in the form that a run needs.
 
 use reach_core::{
-    self as core, Block, Placement, Program, Qualifier, Statement, Term, TermId, Var,
+    self as core, Block, Placement, Program, QType, Qualifier, Statement, Term, TermId, Var,
 };
 use reach_solver::Atom;
+use rustc_hash::FxHashMap;
 
 use crate::elaborated::Elaborated;
 use crate::inference::Inferred;
 use crate::{Binding, deeper};
 
-/// By variable.
-pub(super) struct Claims(Vec<Claim>);
+pub(super) struct Claims {
+    variables: Vec<Claim>,
+    /// The checker's, up to the first term that it refuses.
+    types: FxHashMap<TermId, QType>,
+}
 
 #[derive(Clone, Default)]
 pub(super) struct Claim {
     pub binder: Binder,
-    /// `None` for the variable of an expression statement, of which nothing is inferred.
+    /// `None` for a variable that elaboration made up, if the checker did not get to it.
     pub qualifier: Option<Qualifier>,
     /// The variable of each of [`Binding::reaches`].
     pub roots: Vec<Option<Var>>,
@@ -35,12 +39,17 @@ pub(super) enum Binder {
 
 impl Claims {
     pub fn new(
-        core: &Elaborated,
+        core: &mut Elaborated,
         Inferred { solution, generated, .. }: &Inferred,
         vars: &[Option<Var>],
         bindings: &[(Binding, Atom)],
     ) -> Self {
-        let mut claims = Claims(vec![Claim::default(); core.names.len()]);
+        let mut claims = Claims {
+            variables: vec![Claim::default(); core.names.len()],
+            types: FxHashMap::default(),
+        };
+        // A rejected program is watched too, with as many types as there are.
+        let _ = core::check_and_record(&mut core.program, Some(&mut claims.types));
         let translate = |atom: Atom| match atom {
             Atom::FRESH => Some(core::Atom::Fresh),
             _ => vars[atom.index()].map(core::Atom::from),
@@ -49,12 +58,13 @@ impl Claims {
         for (_, &(atom, _)) in generated.binders.iter() {
             if let Some(var) = vars[atom.index()] {
                 let atoms = solution.atoms(solution.qualifier(atom));
-                claims.0[var.index()].qualifier = Some(atoms.filter_map(translate).collect());
+                claims.variables[var.index()].qualifier =
+                    Some(atoms.filter_map(translate).collect());
             }
         }
         for (binding, atom) in bindings {
             if let Some(var) = vars[atom.index()] {
-                claims.0[var.index()].roots =
+                claims.variables[var.index()].roots =
                     binding.roots.iter().map(|root| vars[root.index()]).collect();
             }
         }
@@ -62,11 +72,18 @@ impl Claims {
         claims
     }
 
+    pub fn qualifier_of(&self, term: TermId) -> Option<&Qualifier> {
+        self.types.get(&term).map(|ty| &ty.qualifier)
+    }
+
     fn block(&mut self, program: &Program, block: &Block, mut after: Option<Var>) {
         for statement in &block.statements {
             let (Statement::Val(var, init) | Statement::Scoped(var, init)) = *statement;
             self.term(program, init, after);
-            self.0[var.index()].binder = Binder::Local { init, after };
+            self.variables[var.index()].binder = Binder::Local { init, after };
+            if let (Statement::Val(..), None) = (statement, &self[var].qualifier) {
+                self.variables[var.index()].qualifier = self.qualifier_of(init).cloned();
+            }
             after = Some(var);
         }
         block.result.into_iter().for_each(|result| self.term(program, result, after));
@@ -88,7 +105,7 @@ impl Claims {
                 Term::If(a, b, c) => &[a, b, c],
                 Term::Block(ref block) => return self.block(program, block, after),
                 Term::Fun(ref function) => {
-                    let parameter = &mut self.0[function.parameter.index()];
+                    let parameter = &mut self.variables[function.parameter.index()];
                     parameter.binder = Binder::Parameter;
                     parameter.qualifier = Some(function.domain.qualifier.clone());
                     return self.term(program, function.body, Some(function.parameter));
@@ -103,6 +120,6 @@ impl std::ops::Index<Var> for Claims {
     type Output = Claim;
 
     fn index(&self, var: Var) -> &Claim {
-        &self.0[var.index()]
+        &self.variables[var.index()]
     }
 }

@@ -1,9 +1,10 @@
 //! Whether values stay within their qualifiers.
 //!
-//! At run time a variable stands for a set of arenas, its *extent*, as substitution would have it:
-//! that of a reference is its arena, that of a closure is its capture set's, and that of a
-//! quantifier is its argument's. A qualifier covers the extents of its variables. That is no more
-//! than its transitive closure covers, and often less. `♦` covers:
+//! At run time a variable stands for a set of arenas, its *extent*, and a qualifier covers the
+//! extents of its variables. An extent is what the value reaches (a reference its arena, a closure
+//! the extent of its capture set), with all that the qualifier of the initialiser or argument covers.
+//! That qualifier is what the rules substitute for the variable: after `f(if (c) a else b)`, a second
+//! parameter that is bounded by the first may be either `a` or `b`. `♦` covers:
 //!
 //! - in a `val`, the arenas that are younger than every variable in scope;
 //! - in a domain, the arenas that are not in the extent of the function.
@@ -97,19 +98,21 @@ impl<'a> Coverage<'a> {
     /// Fails if a type argument is outside its bound.
     pub fn enter(&mut self, term: TermId, callee: &Closure) -> Result<(), TermId> {
         let closed = &self.closures[&callee.id()];
-        let quantifier = match (&self.program[term], &self.program[closed.term]) {
+        let (qualifier, quantifier) = match (&self.program[term], &self.program[closed.term]) {
             (Term::TypeApp(_, argument), Term::Fun(function)) => {
-                Some((function.parameter, self.extent(&argument.qualifier)))
+                (Some(&argument.qualifier), Some(function.parameter))
             }
-            _ => None,
+            (Term::App(_, argument), _) => (self.claims.qualifier_of(*argument), None),
+            _ => (None, None),
         };
+        let argument = qualifier.map(|qualifier| self.extent(qualifier)).unwrap_or_default();
         self.current = self.frames.push(Frame {
             call: Some(Call { term, caller: self.current, outer: closed.frame }),
             function: closed.extent.clone(),
-            argument: Arenas::default(),
+            argument,
             arenas: self.arenas,
         });
-        quantifier.map_or(Ok(()), |(var, extent)| self.declare(var, extent))
+        quantifier.map_or(Ok(()), |var| self.declare(var, Arenas::default()))
     }
 
     pub fn leave(&mut self) {
@@ -138,15 +141,21 @@ impl<'a> Coverage<'a> {
             || has(&frame.argument, &arena)
     }
 
-    fn declare(&mut self, var: Var, extent: Arenas) -> Result<(), TermId> {
+    fn declare(&mut self, var: Var, mut extent: Arenas) -> Result<(), TermId> {
         let claim = &self.claims[var];
+        if let Binder::Parameter = claim.binder {
+            let argument = &mut self.frames[self.current].argument;
+            extent = union(&[&extent, argument]);
+            *argument = extent.clone();
+        }
         let (mut own, mut verdict) = (Arenas::default(), Ok(()));
-        if let Some(qualifier) = claim.qualifier.as_ref().filter(|_| !extent.is_empty()) {
+        if let Some(qualifier) = &claim.qualifier {
             let named = self.extent(qualifier);
             own = extent.iter().copied().filter(|arena| !has(&named, arena)).collect();
             let frame = &self.frames[self.current];
             let (are_fresh, culprit) = match claim.binder {
                 Binder::Local { init, after } => {
+                    extent = union(&[&extent, &named]);
                     let older = after.and_then(|var| self.slot(var)).map_or(0, |slot| slot.arenas);
                     (own.iter().all(|arena| arena.index() >= older), Some(init))
                 }
@@ -159,9 +168,6 @@ impl<'a> Coverage<'a> {
             if !(own.is_empty() || qualifier.is_fresh() && are_fresh) {
                 verdict = culprit.map_or(Ok(()), Err);
             }
-        }
-        if let Binder::Parameter = claim.binder {
-            self.frames[self.current].argument = extent.clone();
         }
         self.slots.insert((self.current, var), Slot { extent, own, arenas: self.arenas });
         verdict
@@ -189,16 +195,16 @@ impl<'a> Coverage<'a> {
 
     fn extent(&self, qualifier: &Qualifier) -> Arenas {
         let slots = qualifier.variables().filter_map(|var| self.slot(var));
-        let parts: Vec<_> =
-            slots.map(|slot| &slot.extent).filter(|part| !part.is_empty()).collect();
-        if let [only] = parts[..] {
-            return only.clone();
-        }
-        let mut arenas: Vec<_> = parts.iter().flat_map(|part| part.iter().copied()).collect();
-        arenas.sort_unstable();
-        arenas.dedup();
-        arenas.into()
+        union(&slots.map(|slot| &slot.extent).collect::<Vec<_>>())
     }
+}
+
+fn union(parts: &[&Arenas]) -> Arenas {
+    let mut arenas: Vec<_> = parts.iter().flat_map(|part| part.iter().copied()).collect();
+    arenas.sort_unstable();
+    arenas.dedup();
+    let same = parts.iter().find(|part| part.len() == arenas.len());
+    same.map_or_else(|| arenas.into(), |&part| part.clone())
 }
 
 fn has(arenas: &[Arena], arena: &Arena) -> bool {

@@ -80,9 +80,9 @@ pub fn monitor(analysis: &Analysis, steps: u64) -> Option<Run> {
     if !analysis.diagnostics().iter().all(|diagnostic| is_runnable(diagnostic.code)) {
         return None;
     }
-    let (core, vars) = elaborate::elaborate_with_variables(inferred);
+    let (mut core, vars) = elaborate::elaborate_with_variables(inferred);
     let bindings = report::describe(&analysis.ast, inferred);
-    let claims = Claims::new(&core, inferred, &vars, &bindings);
+    let claims = Claims::new(&mut core, inferred, &vars, &bindings);
     let mut monitor = Monitor {
         races: Races::new(races::sides(&analysis.ast, inferred, &core, &vars)),
         coverage: Coverage::new(&core.program, &claims),

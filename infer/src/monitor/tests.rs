@@ -60,6 +60,12 @@ fn qualifiers_that_are_too_small_are_caught() {
 }
 
 #[test]
+fn a_variable_covers_what_is_substituted_for_it() {
+    assert_eq!(kinds("def f(x: Ref[Int]^♦, y: Ref[Int]^x) = !y; f(if (true) a else b, b)"), []);
+    assert_eq!(kinds("def f(x: Ref[Int]^♦, y: Ref[Int]^x) = !y; f(a, b)"), [Uncovered]);
+}
+
+#[test]
 fn a_binding_reaches_some_of_its_roots() {
     let run = run("val c = if (true) a else b\nval d = if (true) b else new Ref(1)\n\
                    def never() = { val e = a; 1 }");

@@ -29,3 +29,12 @@ fn no_weight_means_no_choice() {
     assert_eq!(dice.weighted(&[(0, 'a')]), None);
     assert_eq!(dice.weighted(&[(0, 'a'), (3, 'b'), (0, 'c')]), Some(&'b'));
 }
+
+/// Experiments are repeated from their seeds, so a change to a series has to be deliberate.
+#[test]
+fn the_series_stay_the_same() {
+    let features = [Features::default(), Features { lifetimes: false, written_shapes: true }];
+    let programs = (0..100).map(|index| random_program(1, index, features[index as usize % 2]));
+    let mix = |sum: u64, byte| sum.wrapping_mul(31).wrapping_add(u64::from(byte));
+    assert_eq!(programs.flat_map(String::into_bytes).fold(0, mix), 0);
+}

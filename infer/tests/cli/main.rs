@@ -3,6 +3,7 @@
 mod commands;
 mod diagnostics;
 mod expectations;
+mod generate;
 mod graph;
 mod input;
 mod limits;
