@@ -36,5 +36,5 @@ fn the_series_stay_the_same() {
     let features = [Features::default(), Features { lifetimes: false, written_shapes: true }];
     let programs = (0..100).map(|index| random_program(1, index, features[index as usize % 2]));
     let mix = |sum: u64, byte| sum.wrapping_mul(31).wrapping_add(u64::from(byte));
-    assert_eq!(programs.flat_map(String::into_bytes).fold(0, mix), 0);
+    assert_eq!(programs.flat_map(String::into_bytes).fold(0, mix), 15_454_439_988_984_198_623);
 }
