@@ -45,6 +45,12 @@ fn a_position_or_a_name_finds_a_parameter() {
 }
 
 #[test]
+fn sharing_between_parameters_is_traced_to_the_call() {
+    let program = "def move(from, to) = to := !from + 1\nval a = new Ref(1)\nmove(a, a)";
+    assert_eq!(chain(&why(program, "a.ra to").success(), "`to` reaches `from`"), [3]);
+}
+
+#[test]
 fn namesakes_are_all_explained_and_errors_do_not_prevent_it() {
     let ran = why("val a = new Ref(1)\nval = \nval a = a", "a.ra a");
     ran.fails(1, "error[syntax]");

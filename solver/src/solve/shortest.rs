@@ -102,7 +102,7 @@ impl<'a> Derivations<'a> {
         let mut found = Rules { rules: Vec::new(), users: vec![Vec::new()] };
         let mut next = 0;
         while let Some(&goal) = goals.get(next) {
-            for Rule { prelude, premise, step } in self.rules_for(goal) {
+            for Rule { prelude, premise, step } in self.rules_for(goal, goals[0]) {
                 let [prelude, premise] = [prelude, premise].map(|goal| {
                     let goal = goal?;
                     let number = *numbers.entry(goal).or_insert_with(|| {
@@ -120,7 +120,7 @@ impl<'a> Derivations<'a> {
         found
     }
 
-    fn rules_for(&mut self, goal: Goal) -> Vec<Rule<Goal>> {
+    fn rules_for(&mut self, goal: Goal, asked: Goal) -> Vec<Rule<Goal>> {
         let solver = self.solver;
         let from = |premise| Rule { prelude: None, premise: Some(premise), step: None };
         match goal {
@@ -146,10 +146,12 @@ impl<'a> Derivations<'a> {
                         let step = Some((fact.atom, solver.system.vars[fact.var].origin));
                         return vec![Rule { prelude: None, premise: None, step }];
                     }
-                    Cause::Delivery(first) => solver.equivalents(first).map(from).collect(),
-                    // Why a quantifier was first needed is some other atom's story.
-                    Cause::Routed(_) => {
+                    // Why a binder on the way was first needed is some other atom's story.
+                    Cause::Routed(_) if goal != asked => {
                         return vec![Rule { prelude: None, premise: None, step: None }];
+                    }
+                    Cause::Delivery(first) | Cause::Routed(first) => {
+                        solver.equivalents(first).map(from).collect()
                     }
                     Cause::Overlap(edge) => {
                         let path = solver.path(solver.constraint(edge).source(), fact.atom, id);
