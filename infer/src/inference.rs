@@ -140,7 +140,7 @@ impl Search<'_> {
             let flips: Vec<_> = solution.flips().map(|choice| generated.decision(choice)).collect();
             tracing::debug!(
                 round = self.rounds,
-                flips = flips.len(),
+                ?flips,
                 failures = solution.failures().len(),
                 "solved"
             );

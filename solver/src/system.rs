@@ -33,6 +33,8 @@ pub struct System {
     pub(crate) facts: Vec<Fact>,
     pub(crate) avoidance: Avoidance,
     pub(crate) alternatives: FxHashMap<Var, Choice>,
+    /// See [`Self::repairs`].
+    pub(crate) repaired: FxHashMap<Choice, Var>,
 }
 
 /// The origin of what the solver makes for itself.
@@ -62,6 +64,7 @@ impl System {
             facts: Vec::new(),
             avoidance: Avoidance::Full,
             alternatives: FxHashMap::default(),
+            repaired: FxHashMap::default(),
         };
         system.variable(Kind::Fixed(Scope::ROOT), NOWHERE);
         system.bind(Scope::ROOT, BinderKind::Local, Var::EMPTY);
@@ -234,6 +237,12 @@ impl System {
         if from != into {
             self.state(Constraint::Narrow { from, into, repair }, origin);
         }
+    }
+
+    /// The function that `repair` would wrap has the qualifier `function`. Its domain can then
+    /// [grow](Self::narrow) by what it reaches already, and do without the repair.
+    pub fn repairs(&mut self, repair: Choice, function: Var) {
+        self.repaired.insert(repair, function);
     }
 
     /// `left ≡ right`: each is a subqualifier of the other.

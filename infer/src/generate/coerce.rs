@@ -36,6 +36,7 @@ impl Generator<'_> {
         }
         if !(self.out.types.is_ground(value.ty) && self.out.types.is_ground(to)) {
             let repair = if is_function { self.offer_coercion(site) } else { None };
+            repair.inspect(|&repair| self.system.repairs(repair, value.qual));
             let origin = self.origin(Reason::Subsumption, self.span_of(value));
             self.subtype(value.ty.into(), to.into(), repair, origin);
         }

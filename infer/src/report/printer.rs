@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use reach_core::Base;
 use reach_solver::{Atom, BinderKind, Role, Var};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::names::{Name, Names, Namespace, Spelling};
 use crate::elaborate::is_dropped;
@@ -52,6 +52,8 @@ pub(super) struct Printer<'a> {
     pub is_inside_annotation: bool,
     /// What is inferred inside an alias stays open wherever it turns up, as it does in the alias.
     pub hides_alias_positions: bool,
+    /// The parameters of base type that are printed without a qualifier, and so reach nothing.
+    untracked: FxHashSet<Atom>,
     pub qualifies_alias_arguments: bool,
     /// Something has been left open that was inferred.
     pub is_partial: bool,
@@ -70,6 +72,7 @@ impl<'a> Printer<'a> {
             quantifiers: FxHashMap::default(),
             is_inside_annotation: false,
             hides_alias_positions: audience != Audience::Reader,
+            untracked: FxHashSet::default(),
             qualifies_alias_arguments: true,
             is_partial: false,
             place: Span::default(),
@@ -115,7 +118,8 @@ impl<'a> Printer<'a> {
         if is_hidden || is_base && qty.qual == Var::EMPTY {
             return String::new();
         }
-        let atoms = solution.reduced(qty.qual);
+        let mut atoms = solution.reduced(qty.qual);
+        atoms.retain(|atom| !self.untracked.contains(atom));
         let is_untracked = is_base
             && (atoms.is_empty() || variance == Variance::Coercible && !self.is_written(qty.qual));
         self.is_partial |= is_untracked && !atoms.is_empty();
@@ -326,6 +330,12 @@ impl<'a> Printer<'a> {
         let start = out.len();
         self.qualified(abs.domain, variance, out)?;
         let end = out.len();
+        if abs.domain.qual != Var::EMPTY
+            && matches!(&out[start..], "Int" | "Bool" | "Unit")
+            && !self.inferred.solution.is_pure(abs.parameter)
+        {
+            self.untracked.insert(abs.parameter);
+        }
         self.names.enter(abs.this, Namespace::Terms, None);
         self.names.enter(abs.parameter, Namespace::Terms, None);
         out.push_str(" => ");

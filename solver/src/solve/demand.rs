@@ -56,14 +56,30 @@ impl Solver {
         match demand {
             Demand::Argument(_) if self.is_growing(target) => {}
             _ if atom == Atom::FRESH => self.demand_fresh(delivery, target, demand),
-            // The domain would grow by what the function does not reach, and the function with it.
+
             Demand::Narrow(coercion)
                 if self.is_growing(target) && !self.is_covered(atom, target) =>
             {
-                self.flip(coercion);
+                if !self.widen_overlap(delivery, target, coercion) {
+                    self.flip(coercion);
+                }
             }
             _ => self.demand_binder(delivery, target, demand),
         }
+    }
+
+    /// Lets a domain with `♦` share the atom, unless its function would have to capture more for that.
+    fn widen_overlap(&mut self, delivery: Delivery, target: Var, coercion: Choice) -> bool {
+        let atom = self.atom(delivery);
+        let Some(&function) = self.system.repaired.get(&coercion) else { return false };
+        let is_shared = self.is_growing(self.constraint(delivery.edge).source())
+            && self.system.own(atom).is_fresh
+            && self.reaches(self.classes.find(function), atom);
+        let route = Route::to(&self.system, target);
+        let name = route.inward(&self.system, atom).filter(|&name| self.can_hold(route.base, name));
+        is_shared
+            && (self.through_reaching_argument(delivery, &route)
+                || name.is_some_and(|name| self.name(delivery, name, &route)))
     }
 
     fn demand_fresh(&mut self, delivery: Delivery, target: Var, demand: Demand) {
