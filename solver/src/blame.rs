@@ -86,6 +86,7 @@ impl Solver {
         let mut retractions = Vec::new();
         for (delivery, kind) in std::mem::take(&mut self.stuck) {
             let constraint = self.constraint(delivery.edge);
+            tracing::debug!(atom = self.atom(delivery).0, ?kind, ?constraint, "stuck");
             let repair = match constraint {
                 Constraint::Sub { repair, .. } | Constraint::Narrow { repair, .. } => repair,
                 _ => None,

@@ -46,7 +46,7 @@ pub fn side_by_side<const N: usize>(mut commands: [Command; N], runs: usize) -> 
 
 fn once(command: &mut Command) -> Measurement {
     let start = Instant::now();
-    let mut child =
+    let child =
         command.stdout(Stdio::null()).stderr(Stdio::null()).spawn().expect("the command starts");
     let usage = child.wait4().expect("the command ends");
     Measurement { time: start.elapsed(), memory: usage.rusage.maxrss, status: usage.status.code() }

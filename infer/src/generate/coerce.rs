@@ -16,8 +16,9 @@ use crate::options::Avoidance;
 enum Relation {
     /// With the choice that would η-expand the value whose type this is part of.
     Subtype(Option<Choice>),
-    /// Each is a subtype of the other, as s-ref asks. No coercion reaches inside a cell.
-    Equivalent,
+    /// Each is a subtype of the other, as s-ref asks. No coercion reaches inside a cell, but one
+    /// around it can change the argument that a referent depends on.
+    Equivalent(Option<Choice>),
 }
 
 impl Generator<'_> {
@@ -97,11 +98,17 @@ impl Generator<'_> {
                     [(left, from), (right, to)].map(|(referent, view)| {
                         self.instantiate_qualifier(referent.qual, view.env, origin)
                     });
-                self.system.equal(left_qual, right_qual, origin);
+                let (Relation::Subtype(repair) | Relation::Equivalent(repair)) = relation;
+                if repair.is_some() && (left_qual, right_qual) != (left.qual, right.qual) {
+                    self.system.sub(left_qual, right_qual, repair, origin);
+                    self.system.sub(right_qual, left_qual, repair, origin);
+                } else {
+                    self.system.equal(left_qual, right_qual, origin);
+                }
                 self.relate(
                     from.env.view(left.ty),
                     to.env.view(right.ty),
-                    Relation::Equivalent,
+                    Relation::Equivalent(repair),
                     origin,
                 );
             }
@@ -121,7 +128,7 @@ impl Generator<'_> {
         origin: Origin,
     ) {
         let repair = if let Relation::Subtype(repair) = relation { repair } else { None };
-        let is_mutual = matches!(relation, Relation::Equivalent);
+        let is_mutual = matches!(relation, Relation::Equivalent(_));
         let wide = self.instantiate_qualifier(from.domain.qual, from_env, origin);
         let narrow = self.instantiate_qualifier(to.domain.qual, to_env, origin);
         self.system.narrow(narrow, wide, repair, origin);

@@ -145,7 +145,10 @@ impl<'a> Printer<'a> {
     fn hidden_quantifiers(&self, leading: &[Abs]) -> Vec<Atom> {
         let Inferred { generated, solution, .. } = self.inferred;
         let mut hidden = Vec::new();
-        while self.audience != Audience::Reader {
+        if self.audience == Audience::Reader {
+            return hidden;
+        }
+        loop {
             let is_unnameable = |atom: Atom| {
                 let is_outside = atom != Atom::FRESH && atom < leading[0].this;
                 let is_blank = self.source(atom).is_some_and(|binder| {

@@ -131,8 +131,8 @@ impl Solver {
             || (demand == Demand::Overlap
                 && position.is_none()
                 && self.through_quantifier(delivery, &route, demand))
-            || (demand != Demand::Overlap && self.through_present_argument(delivery, &route))
-            || self.make_growing(delivery, &route, demand);
+            || self.make_growing(delivery, &route, demand)
+            || (demand != Demand::Overlap && self.through_present_argument(delivery, &route));
         if !placed {
             let kind = if demand == Demand::Overlap {
                 FailureKind::Overlap

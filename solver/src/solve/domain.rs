@@ -134,7 +134,12 @@ impl Solver {
     ) {
         let has_self =
             self.system.position(landing).is_some_and(|position| position.this.is_some());
-        let is_binding = !(has_self || demand.yields_to_fresh() && self.may_be_fresh(landing));
+        let has_repair = matches!(
+            self.system.constraints[constraint].constraint,
+            Constraint::Sub { repair: Some(_), .. }
+        );
+        let is_binding =
+            !(has_self || has_repair || demand.yields_to_fresh() && self.may_be_fresh(landing));
         self.add_pin(
             domain,
             Pin { landing, constraint, is_overlap: demand == Demand::Overlap, is_binding },
