@@ -6,6 +6,7 @@ use rustc_hash::FxHashSet;
 use crate::analysis::Timings;
 use crate::generate::reason::Reason;
 use crate::generate::{Decision, Decisions, Generated, generate};
+use crate::reference::{self, Reference};
 use crate::shapes::tree::Tree;
 use crate::{Code, Diagnostic, Options, Span};
 
@@ -66,7 +67,7 @@ pub(crate) fn infer(
     }
     let mut persistent = None;
     if let Some((_, mut decisions)) = best.filter(|(faults, _)| *faults < round.faults()) {
-        let Round { generated, solution } = &round;
+        let Round { generated, solution, .. } = &round;
         persistent = Some(
             solution
                 .failures()
@@ -78,7 +79,11 @@ pub(crate) fn infer(
         drop(round);
         round = search.settle(&mut decisions)?;
     }
-    let (Round { generated, solution }, Search { rounds, counts, .. }) = (round, search);
+    if let Some(reference) = round.reference.take() {
+        let confirm = || reference.confirm(&round.generated, &round.solution);
+        search.timings.time("reference", confirm)?;
+    }
+    let (Round { generated, solution, .. }, Search { rounds, counts, .. }) = (round, search);
     Ok(Inferred { tree, generated, solution, persistent, rounds, counts })
 }
 
@@ -129,6 +134,7 @@ struct Search<'a> {
 struct Round {
     generated: Generated,
     solution: Solution,
+    reference: Option<Reference>,
 }
 
 impl Search<'_> {
@@ -136,7 +142,7 @@ impl Search<'_> {
     fn settle(&mut self, decisions: &mut Decisions) -> Result<Round, Vec<Diagnostic>> {
         loop {
             let round = self.round(decisions)?;
-            let Round { generated, solution } = &round;
+            let Round { generated, solution, .. } = &round;
             let flips: Vec<_> = solution.flips().map(|choice| generated.decision(choice)).collect();
             tracing::debug!(
                 round = self.rounds,
@@ -170,12 +176,13 @@ impl Search<'_> {
         }
         self.rounds += 1;
         self.total_size += system.size();
-        let solution = self.timings.time("solve", || system.solve());
+        let (solution, reference) =
+            self.timings.time("solve", || reference::solve(system, self.options.solver));
         let earlier = std::mem::replace(&mut self.counts, solution.counts());
         self.counts.steps += earlier.steps;
         self.counts.closure_visits += earlier.closure_visits;
         self.counts.sweeps += earlier.sweeps;
-        Ok(Round { generated, solution })
+        Ok(Round { generated, solution, reference })
     }
 }
 

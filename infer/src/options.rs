@@ -10,6 +10,11 @@ pub struct Options {
     pub generalisation: Generalisation,
     /// Which parameters may accept a fresh argument.
     pub parameters: Parameters,
+    /// What solves the constraints.
+    pub solver: Solver,
+    /// A technique that the solver does without, for benchmarks. It is no part of the stable API.
+    #[doc(hidden)]
+    pub ablation: Option<reach_solver::Ablation>,
 }
 
 /// How a name that goes out of scope is removed from a type.
@@ -45,4 +50,19 @@ pub enum Parameters {
     Growing,
     /// Only those written with `♦`.
     Precise,
+}
+
+/// What solves the constraints. A reference solver follows the decisions of the fast one, derives
+/// the qualifiers anew, and reports any difference as an internal error.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Solver {
+    /// The worklist solver.
+    #[default]
+    Fast,
+    /// A reference solver that applies every rule to every fact until nothing changes.
+    Naive,
+    /// A reference solver that puts the constraints to chalk as Horn clauses.
+    #[cfg(feature = "chalk")]
+    Chalk,
 }

@@ -40,15 +40,19 @@
 //! and the client states the system again with them made. A choice is only ever turned on, so
 //! this ends.
 
+mod ablation;
 mod blame;
 mod constraint;
 mod ids;
+pub mod reference;
 mod set;
 mod solution;
 mod solve;
 mod system;
 mod variable;
 
+#[doc(hidden)]
+pub use ablation::Ablation;
 pub use blame::{Failure, FailureKind, Step, Thread};
 pub use constraint::{Call, Constraint, Depth, Extent, Replacement};
 pub use ids::{Atom, Choice, Origin, Scope, Subst, Var};

@@ -4,6 +4,7 @@ use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
+use crate::ablation::Ablation;
 use crate::ids::{Atom, FactId};
 
 /// Up to this size, a scan beats any index.
@@ -54,12 +55,17 @@ impl AtomSet {
     }
 
     /// Adds a member that is not there yet. Every atom is below `universe`.
-    pub(crate) fn push(&mut self, member: Member, universe: usize) {
+    pub(crate) fn push(&mut self, member: Member, universe: usize, ablation: Option<Ablation>) {
         self.members.push(member);
         let len = self.members.len();
         let dense = universe <= len * BITS_PER_MEMBER;
         match self.index.as_deref_mut() {
-            None if len <= SCANNED => {}
+            None if ablation == Some(Ablation::DenseSets) => {
+                let mut bits = FixedBitSet::with_capacity(universe);
+                bits.insert(member.atom.index());
+                self.index = Some(Box::new(Index::Dense(bits)));
+            }
+            None if len <= SCANNED || ablation == Some(Ablation::ScannedSets) => {}
             Some(Index::Dense(bits)) => bits.grow_and_insert(member.atom.index()),
             Some(Index::Sparse(atoms)) if !dense => _ = atoms.insert(member.atom),
             _ if dense => {
@@ -78,7 +84,7 @@ mod tests {
     fn membership_survives_each_change_of_representation() {
         let mut set = AtomSet::default();
         for count in 0..200 {
-            set.push(Member { atom: Atom(count * 37), fact: FactId(count) }, 10_000);
+            set.push(Member { atom: Atom(count * 37), fact: FactId(count) }, 10_000, None);
             assert!((0..=count).all(|earlier| set.contains(Atom(earlier * 37))));
             assert!(!set.contains(Atom(count * 37 + 1)));
         }

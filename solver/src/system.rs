@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
+use crate::ablation::Ablation;
 use crate::constraint::{Call, Constraint, Depth, Entry, Extent, Replacement, Stated};
 use crate::ids::{Atom, Choice, ConstraintId, FactId, Origin, Scope, Subst, Var};
 use crate::set::{AtomSet, Member};
@@ -32,6 +33,7 @@ pub struct System {
     pub(crate) constraints: Vec<Stated>,
     pub(crate) facts: Vec<Fact>,
     pub(crate) avoidance: Avoidance,
+    pub(crate) ablation: Option<Ablation>,
     pub(crate) alternatives: FxHashMap<Var, Choice>,
     /// See [`Self::repairs`].
     pub(crate) repaired: FxHashMap<Choice, Var>,
@@ -63,6 +65,7 @@ impl System {
             constraints: Vec::new(),
             facts: Vec::new(),
             avoidance: Avoidance::Full,
+            ablation: None,
             alternatives: FxHashMap::default(),
             repaired: FxHashMap::default(),
         };
@@ -78,7 +81,7 @@ impl System {
 
     /// Finds the least solution.
     pub fn solve(self) -> Solution {
-        Solution::new(Solver::solve(self))
+        Solution::new(Solver::solve(self, None))
     }
 
     /// How many variables and constraints there are.
@@ -249,7 +252,8 @@ impl System {
     pub fn equal(&mut self, left: Var, right: Var, origin: Origin) {
         let is_referent =
             |var| self.position(var).is_some_and(|position| position.role == Role::Referent);
-        if left != right && is_referent(left) && is_referent(right) {
+        let merges = self.ablation != Some(Ablation::NoUnionFind);
+        if merges && left != right && is_referent(left) && is_referent(right) {
             self.constraints.push(Stated { constraint: Constraint::Equal { left, right }, origin });
         } else {
             self.sub(left, right, None, origin);
@@ -340,7 +344,7 @@ impl System {
             return None;
         }
         let fact = FactId::push(&mut self.facts, Fact { atom, var, cause });
-        variable.set.push(Member { atom, fact }, self.binders.len());
+        variable.set.push(Member { atom, fact }, self.binders.len(), self.ablation);
         let binder = &mut self.binders[atom];
         variable.is_fresh |= atom == Atom::FRESH;
         variable.has_self |=

@@ -1,8 +1,9 @@
 //! The flags that change what is inferred. Every command that infers takes them, as does `//~ flags`.
 
-use clap::{Args, FromArgMatches};
+use clap::{Args, FromArgMatches, ValueEnum};
+use reach_solver::Ablation;
 
-use crate::{Avoidance, Generalisation, Options, Parameters};
+use crate::{Avoidance, Generalisation, Options, Parameters, Solver};
 
 #[derive(Clone, Debug, Args)]
 #[command(next_help_heading = "Inference")]
@@ -19,6 +20,31 @@ pub(crate) struct InferenceFlags {
     /// Infer no parameter with `♦`
     #[arg(long)]
     precise_parameters: bool,
+    /// What solves the constraints
+    #[arg(long, value_enum, default_value = "fast")]
+    solver: SolverName,
+    /// Do without one of the solver's techniques, to measure what it buys
+    #[arg(long, value_enum, hide = true)]
+    ablate: Option<AblationName>,
+}
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+enum SolverName {
+    /// The worklist solver
+    Fast,
+    /// A naive fixpoint, compared with the fast solver
+    Naive,
+    /// Horn clauses answered by chalk, compared with the fast solver
+    #[cfg(feature = "chalk")]
+    Chalk,
+}
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+enum AblationName {
+    NoUnionFind,
+    NoDifferences,
+    ScannedSets,
+    DenseSets,
 }
 
 impl InferenceFlags {
@@ -36,6 +62,18 @@ impl InferenceFlags {
         if self.precise_parameters {
             options.parameters = Parameters::Precise;
         }
+        options.solver = match self.solver {
+            SolverName::Fast => Solver::Fast,
+            SolverName::Naive => Solver::Naive,
+            #[cfg(feature = "chalk")]
+            SolverName::Chalk => Solver::Chalk,
+        };
+        options.ablation = self.ablate.map(|name| match name {
+            AblationName::NoUnionFind => Ablation::NoUnionFind,
+            AblationName::NoDifferences => Ablation::NoDifferences,
+            AblationName::ScannedSets => Ablation::ScannedSets,
+            AblationName::DenseSets => Ablation::DenseSets,
+        });
         options
     }
 

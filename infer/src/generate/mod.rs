@@ -90,6 +90,7 @@ pub(crate) fn generate(
     decisions: &Decisions,
 ) -> (Generated, System) {
     let mut system = System::new();
+    system.set_ablation(options.ablation);
     if options.avoidance == Avoidance::Unfolding {
         system.set_avoidance(reach_solver::Avoidance::UnfoldOnly);
     }

@@ -10,7 +10,7 @@ use crate::variable::{BinderKind, Cause, Delivery, Role};
 
 /// Why an atom is demanded of a variable.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Demand {
+pub(crate) enum Demand {
     Plain,
     /// An argument meets a domain. The choice would name the argument.
     Argument(Option<Choice>),
@@ -30,6 +30,9 @@ impl Demand {
 impl Solver {
     /// Sees to it that the delivered atom is a subqualifier of `target`.
     pub(super) fn subqualify(&mut self, delivery: Delivery, target: Var, demand: Demand) {
+        if let Some(journal) = &mut self.journal {
+            journal.push((delivery, demand));
+        }
         let atom = self.atom(delivery);
         if let EdgeKind::Unfold(binder) = self.edges[delivery.edge].kind
             && self.system.own(self.atom(binder)).is_fresh

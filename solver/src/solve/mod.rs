@@ -9,6 +9,8 @@ mod closure;
 mod demand;
 mod domain;
 mod propagate;
+mod record;
+mod reread;
 mod route;
 mod scopes;
 mod shortest;
@@ -23,8 +25,10 @@ use self::classes::Classes;
 use self::closure::Reachability;
 use self::domain::Domains;
 pub(crate) use self::domain::Pin;
+use self::record::Journal;
 pub(crate) use self::scopes::Scopes;
 pub use self::shortest::Derivations;
+use crate::ablation::Ablation;
 use crate::blame::FailureKind;
 use crate::constraint::{Constraint, Depth};
 use crate::ids::{Atom, Choice, ConstraintId, EdgeId, FactId, Var};
@@ -83,10 +87,12 @@ pub(crate) struct Solver {
     calls: Vec<EdgeId>,
     overlaps: FxHashMap<EdgeId, Var>,
     reachability: Reachability,
+    /// Kept only for a reference solver.
+    journal: Option<Journal>,
 }
 
 impl Solver {
-    pub(crate) fn solve(mut system: System) -> Self {
+    pub(crate) fn solve(mut system: System, journal: Option<Journal>) -> Self {
         let _span = tracing::debug_span!("solve", constraints = system.constraints.len()).entered();
         let scopes = Scopes::new(&system.binders);
         let classes = Classes::merge(&mut system, &scopes);
@@ -94,6 +100,7 @@ impl Solver {
             edges: Vec::with_capacity(system.constraints.len() * 5 / 4),
             reachability: Reachability::new(&mut system),
             system,
+            journal,
             scopes,
             classes,
             domains: Domains::default(),
@@ -176,6 +183,9 @@ impl Solver {
             && !self.system.contains(source, guard)
         {
             return;
+        }
+        if self.system.ablation == Some(Ablation::NoDifferences) {
+            self.reread(id);
         }
         while let Some(&member) =
             self.system.vars[source].set.members().get(self.edges[id].cursor as usize)

@@ -1,0 +1,57 @@
+//! The reference solvers, and the solver without each of its techniques, on the corpus.
+
+use reach_infer::{Options, Solver, analyze};
+use reach_solver::Ablation;
+use reach_tests::corpus;
+
+/// The programs on which `change` alters what `view` shows of the analysis.
+fn differences(change: impl Fn(&mut Options), view: fn(&str, &Options) -> String) -> Vec<String> {
+    let mut differences = Vec::new();
+    for entry in corpus::entries().iter().filter(|entry| !entry.is_core()) {
+        let mut options = entry.options.clone();
+        change(&mut options);
+        let found = view(entry.source.text(), &options);
+        if found != view(entry.source.text(), &entry.options) {
+            differences.push(format!("{}: {found:.300}", entry.name()));
+        }
+    }
+    differences
+}
+
+fn everything(text: &str, options: &Options) -> String {
+    let analysis = analyze(text, options);
+    format!("{:?}", (analysis.diagnostics(), analysis.bindings(), analysis.core_text()))
+}
+
+#[test]
+fn the_naive_solver_agrees() {
+    assert_eq!(differences(|options| options.solver = Solver::Naive, everything), [""; 0]);
+}
+
+#[test]
+fn chalk_agrees() {
+    assert_eq!(differences(|options| options.solver = Solver::Chalk, everything), [""; 0]);
+}
+
+#[test]
+fn the_representation_of_sets_changes_nothing() {
+    for ablation in [Ablation::ScannedSets, Ablation::DenseSets] {
+        assert_eq!(differences(|options| options.ablation = Some(ablation), everything), [""; 0]);
+    }
+}
+
+#[test]
+fn the_naive_solver_agrees_without_union_find_or_differences() {
+    for ablation in [Ablation::NoUnionFind, Ablation::NoDifferences] {
+        let view = |text: &str, options: &Options| {
+            let analysis = analyze(text, options);
+            let internal =
+                analysis.diagnostics().iter().filter(|it| it.code == reach_infer::Code::Internal);
+            format!("{:?}", Vec::from_iter(internal))
+        };
+        let change = |options: &mut Options| {
+            (options.solver, options.ablation) = (Solver::Naive, Some(ablation));
+        };
+        assert_eq!(differences(change, view), [""; 0], "{ablation:?}");
+    }
+}
