@@ -12,7 +12,7 @@ use tracing::span::{Attributes, Id, Record};
 use tracing::subscriber::Interest;
 use tracing::{Event, Metadata, Subscriber};
 
-const STEPS: usize = 30_000_000;
+const STEPS: usize = 5_000_000;
 
 /// Chalk searches on the heap, but recurses over the tables of a cycle.
 const STACK: usize = 256 << 20;
