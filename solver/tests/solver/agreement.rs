@@ -7,10 +7,15 @@ fn seeds(default: u64) -> std::ops::Range<u64> {
 }
 
 fn agrees(engine: Engine, default: u64) {
-    let objections = Vec::from_iter(seeds(default).filter_map(|seed| {
+    let mut objections = Vec::from_iter(seeds(default).filter_map(|seed| {
         let (solution, plan) = Plan::solve(random::system(seed));
         Some((seed, plan.confirm(&solution, engine).err()?))
     }));
+    // Chalk's search runs out of fuel on some cycles. That is no disagreement, but it has to be rare.
+    let count = objections.len();
+    objections.retain(|&(_, objection)| objection != reference::Objection::TooLarge);
+    let refused = (count - objections.len()) as u64;
+    assert!(refused <= seeds(default).end / 50, "{refused} systems are refused");
     assert!(
         objections.is_empty(),
         "{} seeds: {:?}",
