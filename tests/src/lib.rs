@@ -6,3 +6,6 @@ pub mod fault;
 pub mod mangle;
 pub mod round_trip;
 pub mod shrink;
+pub mod rewrite;
+pub mod round_trip;
+mod text;

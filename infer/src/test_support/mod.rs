@@ -1,6 +1,7 @@
 //! What the corpus tests and the oracles need of the internals. Any release may change it.
 
 mod pieces;
+pub mod outline;
 
 use reach_core::{Limits, Value};
 
@@ -8,7 +9,7 @@ pub use self::pieces::{Pieces, pieces};
 use crate::erase::{Erasure, erase};
 pub use crate::monitor::{Observed, Run, Violation, ViolationKind, monitor};
 pub use crate::random::{Dice, Features, random_program};
-use crate::{Analysis, Diagnostic, Options, Source, core_text, expect};
+use crate::{Analysis, Diagnostic, Edit, Options, Source, Span, core_text, expect};
 
 /// The options that the `//~ flags` of `source` select, unless an expectation is malformed.
 pub fn options(source: &Source) -> Option<Options> {
@@ -28,4 +29,7 @@ pub fn erase_qualifiers(source: &Source) -> Option<Source> {
 /// `source` without any annotation, unless it has a syntax error.
 pub fn erase_all(source: &Source) -> Option<Source> {
     Some(source.edited(&erase(source.text(), Erasure::All).ok()?))
+/// The edit that replaces what is at `span`.
+pub fn edit(span: Span, text: impl Into<String>) -> Edit {
+    Edit { span, text: text.into() }
 }
