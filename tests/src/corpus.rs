@@ -60,3 +60,8 @@ pub fn entries() -> Vec<Entry> {
 pub fn render(source: &Source, diagnostics: &[Diagnostic]) -> String {
     diagnostics.iter().map(|diagnostic| diagnostic.render(source)).collect::<Vec<_>>().join("\n")
 }
+
+/// Whether the tests are to rewrite what they have on record.
+pub fn is_blessing() -> bool {
+    std::env::var_os("UPDATE_EXPECT").is_some()
+}

@@ -6,6 +6,13 @@ pub mod fault;
 pub mod mangle;
 pub mod round_trip;
 pub mod shrink;
+pub mod mutate;
 pub mod rewrite;
 pub mod round_trip;
 mod text;
+pub mod typed;
+
+/// How many cases to try: `INFER_SEEDS`, or else `quick`.
+pub fn seeds(quick: u64) -> u64 {
+    std::env::var("INFER_SEEDS").map_or(quick, |n| n.parse().expect("INFER_SEEDS is a number"))
+}

@@ -5,7 +5,7 @@ use std::fs;
 
 use libtest_mimic::{Arguments, Failed, Trial};
 use reach_infer::{Diagnostic, Source, analyze, check_core, unmet_expectations};
-use reach_tests::corpus::{self, Entry};
+use reach_tests::corpus::{self, Entry, is_blessing};
 use reach_tests::round_trip;
 
 const SNAPSHOTS: &str = "tests/snapshots";
@@ -58,10 +58,6 @@ fn meets_expectations(source: &Source) -> Result<(), String> {
 
 fn snapshot(entry: &Entry) -> String {
     format!("{SNAPSHOTS}/{}.txt", entry.name().trim_end_matches(".ra"))
-}
-
-fn is_blessing() -> bool {
-    std::env::var_os("UPDATE_EXPECT").is_some()
 }
 
 fn is_rejected_as_before(entry: &Entry, errors: &[Diagnostic]) -> Result<(), Failed> {

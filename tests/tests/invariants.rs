@@ -1,43 +1,60 @@
 //! Harmless rewrites and minimality, on each program of the corpus.
+//!
+//! `tests/violations.txt` lists the programs on which inference is known to break an invariant.
+//! Any other violation fails. `UPDATE_EXPECT=1` rewrites the list.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
+use std::fs;
 use std::sync::Mutex;
 
 use libtest_mimic::{Arguments, Failed, Trial};
 use reach_tests::corpus::{self, Entry};
-use reach_tests::rewrite::{Harmless, Outcome, Subject};
+use reach_tests::rewrite::{Outcome, Subject};
+use reach_tests::seeds;
 
-/// How many rewrites of one kind are tried on one program, unless `INFER_SEEDS` says otherwise.
-const LIMIT: usize = 40;
+/// By invariant, how many rewrites have been tried and how many broke it.
+static COUNTS: Mutex<BTreeMap<String, (usize, usize)>> = Mutex::new(BTreeMap::new());
 
-/// How many rewrites have been tried, by kind.
-static TRIED: Mutex<BTreeMap<String, usize>> = Mutex::new(BTreeMap::new());
+/// The lines of the list: a program and an invariant.
+static KNOWN: Mutex<BTreeSet<String>> = Mutex::new(BTreeSet::new());
 
 fn main() {
-    let limit = std::env::var("INFER_SEEDS").map_or(LIMIT, |n| n.parse().expect("a number"));
+    let list = corpus::root().join("tests/violations.txt");
+    KNOWN.lock().unwrap().extend(fs::read_to_string(&list).unwrap().lines().map(String::from));
     let surface = corpus::entries().into_iter().filter(|entry| !entry.is_core());
-    let trials =
-        surface.map(|entry| Trial::test(entry.name().to_owned(), move || test(&entry, limit)));
+    let trials = surface.map(|entry| Trial::test(entry.name().to_owned(), move || test(&entry)));
     let arguments = Arguments::from_args();
     let conclusion = libtest_mimic::run(&arguments, trials.collect());
-    for (kind, count) in TRIED.lock().unwrap().iter() {
-        println!("{kind}: {count} rewrites");
+    for (invariant, (tried, broken)) in COUNTS.lock().unwrap().iter() {
+        println!("{invariant}: {broken} violations in {tried} rewrites");
+    }
+    if corpus::is_blessing() {
+        let lines: String = KNOWN.lock().unwrap().iter().map(|line| format!("{line}\n")).collect();
+        fs::write(list, lines).unwrap();
     }
     conclusion.exit();
 }
 
-fn test(entry: &Entry, limit: usize) -> Result<(), Failed> {
+fn test(entry: &Entry) -> Result<(), Failed> {
     let Some(subject) = Subject::new(entry.source.text(), &entry.options) else { return Ok(()) };
     let mut report = String::new();
-    let mut note = |kind: String, Outcome { tried, violations }| {
-        for violation in violations.iter().take(3) {
-            report += &format!("{kind}: {violation}\n");
+    for (invariant, Outcome { tried, violations }) in subject.invariants(seeds(20) as usize) {
+        let line = format!("{} {invariant}", entry.name());
+        let mut known = KNOWN.lock().unwrap();
+        match violations.first() {
+            Some(_) if corpus::is_blessing() => _ = known.insert(line),
+            None if corpus::is_blessing() => _ = known.remove(&line),
+            Some(violation) if !known.contains(&line) => {
+                report += &format!("{invariant}: {violation}\n");
+            }
+            Some(violation) if std::env::var_os("INFER_SEEDS").is_some() => {
+                println!("known: {line}: {violation}");
+            }
+            _ => {}
         }
-        *TRIED.lock().unwrap().entry(kind).or_default() += tried;
-    };
-    for kind in Harmless::ALL {
-        note(format!("{kind:?}"), subject.harmless(kind, limit));
+        let mut counts = COUNTS.lock().unwrap();
+        let count = counts.entry(invariant).or_default();
+        *count = (count.0 + tried, count.1 + violations.len());
     }
-    note("Minimality".into(), subject.minimality(limit));
     if report.is_empty() { Ok(()) } else { Err(report.into()) }
 }

@@ -54,6 +54,12 @@ impl<'a> Subject<'a> {
         self.analysis.diagnostics().is_empty()
     }
 
+    /// Tries up to `limit` rewrites for each invariant, and gives the outcomes by its name.
+    pub fn invariants(&self, limit: usize) -> Vec<(String, Outcome)> {
+        let harmless = Harmless::ALL.map(|kind| (format!("{kind:?}"), self.harmless(kind, limit)));
+        harmless.into_iter().chain([("Minimality".into(), self.minimality(limit))]).collect()
+    }
+
     /// Tries up to `limit` rewrites of this kind, one at a time.
     pub fn harmless(&self, kind: Harmless, limit: usize) -> Outcome {
         let mut outcome = Outcome::default();
@@ -85,7 +91,7 @@ impl fmt::Display for Violation {
 }
 
 /// Up to `limit` of `items`, the same ones on every run.
-fn sample<T>(mut items: Vec<T>, limit: usize) -> Vec<T> {
+pub(crate) fn sample<T>(mut items: Vec<T>, limit: usize) -> Vec<T> {
     if items.len() > limit {
         fastrand::Rng::with_seed(0).shuffle(&mut items);
         items.truncate(limit);
@@ -117,6 +123,8 @@ fn difference(before: &Analysis, after: &Analysis, rewrite: &Rewrite) -> Option<
 /// Each binding's name and roots, in a form and an order that `rewrite` does not change.
 fn roots(analysis: &Analysis, rewrite: &Rewrite) -> Vec<(String, Vec<String>)> {
     let common = |name: &String| {
+        // A scoped temporary is named after its offset, which a rewrite moves.
+        let name = if name.starts_with("_at") { "_at" } else { name };
         let name = name.split('@').next().unwrap_or_default().to_owned();
         rewrite.renamed.get(&name).cloned().unwrap_or(name)
     };
