@@ -67,17 +67,19 @@ fn erased_programs_are_recovered() {
 fn erased_witnesses_are_recovered() {
     let mut witnesses = corpus::entries();
     witnesses.retain(|entry| entry.name().starts_with("witnesses/"));
-    let mut misses = 0;
+    let mut misses = Vec::new();
     for entry in &witnesses {
         let erased = test_support::erase_qualifiers(&entry.source).unwrap();
         if let Some(error) = first_error(erased.text()) {
             println!("{}", error.render(&erased));
             assert_ne!(error.code, Code::Internal);
-            misses += 1;
+            misses.push(entry.name().trim_start_matches("witnesses/").trim_end_matches(".core.ra"));
         }
     }
-    println!("recovered {} of {} witnesses", witnesses.len() - misses, witnesses.len());
-    assert!(misses * 20 <= witnesses.len(), "under 95% are recovered");
+    println!("recovered {} of {} witnesses", witnesses.len() - misses.len(), witnesses.len());
+    // Known misses: a definition with only a type list is not generalised over qualifiers.
+    let known = ["apply_per_call", "independent_contents", "swap", "write_any_cell"];
+    assert!(misses.iter().all(|name| known.contains(name)), "{misses:?}");
 }
 
 #[test]
