@@ -43,3 +43,13 @@ fn a_set_that_does_not_change_keeps_its_identity() {
     assert_eq!([sets.union(all, some), sets.union(some, all)], [all; 2]);
     assert_eq!([sets.intersection(all, some), sets.intersection(some, all)], [some; 2]);
 }
+
+#[test]
+fn combining_two_sets_is_counted() {
+    let mut sets = Sets::default();
+    let (a, b) = (sets.single(Var(0)), sets.single(Var(1)));
+    sets.union(a, b);
+    assert_eq!(sets.visits, 1);
+    sets.union(a, a);
+    assert_eq!(sets.visits, 1);
+}
