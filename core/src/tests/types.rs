@@ -73,7 +73,7 @@ fn bindings_outlast_the_check() {
 #[test]
 fn opening_leaves_a_free_type_variable() {
     let mut types = crate::Types::default();
-    let [free, top] = [crate::Type::Var(crate::Name::Free(crate::Var(0))), crate::Type::Top]
-        .map(|ty| crate::QType { ty: types.intern(ty), qualifier: Qualifier::empty() });
+    let [free, top] = [Type::Var(crate::Name::Free(Var(0))), Type::Top]
+        .map(|ty| QType { ty: types.intern(ty), qualifier: Qualifier::empty() });
     assert_eq!(types.open(&free, &Qualifier::empty(), &top), free);
 }
