@@ -4,11 +4,11 @@ pub mod corpus;
 pub mod execution;
 pub mod fault;
 pub mod mangle;
-pub mod round_trip;
-pub mod shrink;
 pub mod mutate;
 pub mod rewrite;
 pub mod round_trip;
+pub mod round_trip;
+pub mod shrink;
 mod text;
 pub mod typed;
 
