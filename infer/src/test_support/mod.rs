@@ -1,7 +1,7 @@
 //! What the corpus tests and the oracles need of the internals. Any release may change it.
 
-mod pieces;
 pub mod outline;
+mod pieces;
 
 use reach_core::{Limits, Value};
 
@@ -29,6 +29,8 @@ pub fn erase_qualifiers(source: &Source) -> Option<Source> {
 /// `source` without any annotation, unless it has a syntax error.
 pub fn erase_all(source: &Source) -> Option<Source> {
     Some(source.edited(&erase(source.text(), Erasure::All).ok()?))
+}
+
 /// The edit that replaces what is at `span`.
 pub fn edit(span: Span, text: impl Into<String>) -> Edit {
     Edit { span, text: text.into() }
