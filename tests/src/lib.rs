@@ -7,7 +7,6 @@ pub mod mangle;
 pub mod mutate;
 pub mod rewrite;
 pub mod round_trip;
-pub mod round_trip;
 pub mod shrink;
 mod text;
 pub mod typed;
