@@ -4,10 +4,11 @@ use std::time::{Duration, Instant};
 
 use crate::elaborated::Elaborated;
 use crate::inference::{self, Inferred};
+use crate::placement::{self, Additions};
 use crate::syntax::ast::Ast;
 use crate::{
-    Binding, Code, Diagnostic, Edit, Options, Span, blame, core_text, elaborate, report, shapes,
-    stable, syntax,
+    Arenas, Binding, Code, Diagnostic, Edit, Options, Span, blame, core_text, elaborate, report,
+    shapes, stable, syntax,
 };
 
 /// The outcome of inference on one program.
@@ -22,8 +23,11 @@ pub struct Analysis {
     pub(crate) timings: Vec<(&'static str, Duration)>,
     text: Box<str>,
     options: Options,
+    /// The arenas that were added. The spans of `ast` and `inferred` are in the text that has
+    /// them, and [`Additions::original`] leads back; all other spans are in the user's text.
+    pub(crate) additions: Additions,
     checker_visits: u64,
-    diagnostics: Vec<Diagnostic>,
+    pub(crate) diagnostics: Vec<Diagnostic>,
 }
 
 /// Parses `text`, infers its annotations, and has the checker verify the result.
@@ -34,6 +38,25 @@ pub struct Analysis {
 /// assert_eq!(analysis.bindings()[1].ty, "Ref[Int]^a");
 /// ```
 pub fn analyze(text: &str, options: &Options) -> Analysis {
+    let mut analysis = without_suggestions(text, options);
+    if options.arenas == Arenas::Written {
+        placement::suggest(text, options, &mut analysis);
+    }
+    analysis
+}
+
+/// [`analyze`], without the search for arenas that would mend a rejected program.
+pub(crate) fn without_suggestions(text: &str, options: &Options) -> Analysis {
+    let written = as_written(text, options);
+    match options.arenas {
+        Arenas::Written => written,
+        Arenas::Placed => placement::place(text, options, written),
+        Arenas::One => placement::one_arena(text, options, written),
+    }
+}
+
+/// One pass through the pipeline, which adds no arena.
+pub(crate) fn as_written(text: &str, options: &Options) -> Analysis {
     let mut timings = Timings::default();
     let (ast, mut diagnostics) = timings.time("parse", || syntax::parse(text));
     let (tree, shape_errors) = timings.time("shapes", || shapes::infer(&ast));
@@ -60,7 +83,8 @@ pub fn analyze(text: &str, options: &Options) -> Analysis {
         core,
         timings: timings.0,
         text: text.into(),
-        options: options.clone(),
+        options: Options { arenas: Arenas::Written, ..options.clone() },
+        additions: Additions::default(),
         checker_visits,
         diagnostics,
     }
@@ -85,7 +109,10 @@ impl Analysis {
     pub fn bindings(&self) -> Vec<Binding> {
         let described =
             self.inferred.iter().flat_map(|inferred| report::describe(&self.ast, inferred));
-        described.map(|(binding, _)| binding).collect()
+        let written = described.filter(|(binding, _)| !self.additions.holds(binding.span));
+        written
+            .map(|(binding, _)| Binding { span: self.additions.original(binding.span), ..binding })
+            .collect()
     }
 
     /// The type of the program's last value, if the program is accepted.
@@ -94,15 +121,15 @@ impl Analysis {
         report::result_type(&self.ast, self.inferred.as_ref()?)
     }
 
-    /// The insertions that fill in the program's annotations, in source order.
+    /// The insertions that fill in the program's annotations and add its arenas, in source order.
     pub fn annotations(&self) -> Vec<Edit> {
-        match &self.inferred {
+        self.additions.edits_with(match &self.inferred {
             Some(inferred) if self.core.is_some() => {
                 stable::annotations(&self.text, &self.options, &self.ast, inferred)
             }
             Some(inferred) => report::annotations(&self.ast, inferred, report::Detail::Full).edits,
             None => Vec::new(),
-        }
+        })
     }
 
     /// The elaborated core program as text, if the program is accepted.
@@ -119,9 +146,31 @@ impl Analysis {
 
     /// Each constraint as text, with the place that it comes from.
     pub(crate) fn constraints(&self) -> Vec<(Span, String)> {
-        self.inferred
-            .as_ref()
-            .map_or_else(Vec::new, |inferred| report::constraints(&self.ast, inferred))
+        let constraints =
+            self.inferred.iter().flat_map(|inferred| report::constraints(&self.ast, inferred));
+        constraints.map(|(span, text)| (self.additions.original(span), text)).collect()
+    }
+
+    pub(crate) fn effort(&self) -> Effort {
+        let inferred = self.inferred.as_ref();
+        Effort {
+            timings: Timings(self.timings.clone()),
+            rounds: inferred.map_or(0, |inferred| inferred.rounds),
+            steps: inferred.map_or(0, |inferred| inferred.counts.steps),
+        }
+    }
+
+    /// Makes this analysis of a text with additions one of the original, found with `effort` more.
+    pub(crate) fn restored(mut self, mut effort: Effort) -> Self {
+        self.diagnostics.iter_mut().for_each(|diagnostic| self.additions.restore(diagnostic));
+        for span in self.core.iter_mut().flat_map(|core| &mut core.spans) {
+            *span = self.additions.original(*span);
+        }
+        effort.add(&self.effort());
+        if let Some(inferred) = &mut self.inferred {
+            (inferred.rounds, inferred.counts.steps) = (effort.rounds, effort.steps);
+        }
+        Self { timings: effort.timings.0, ..self }
     }
 
     /// What the solver and the checker counted.
@@ -140,6 +189,22 @@ impl Analysis {
     }
 }
 
+/// What some analyses took together.
+#[derive(Debug, Default)]
+pub(crate) struct Effort {
+    timings: Timings,
+    rounds: u64,
+    steps: u64,
+}
+
+impl Effort {
+    pub(crate) fn add(&mut self, other: &Self) {
+        other.timings.0.iter().for_each(|&(phase, time)| self.timings.add(phase, time));
+        self.rounds += other.rounds;
+        self.steps += other.steps;
+    }
+}
+
 /// The time spent in each phase.
 #[derive(Debug, Default)]
 pub(crate) struct Timings(Vec<(&'static str, Duration)>);
@@ -151,10 +216,14 @@ impl Timings {
         let result = run();
         let elapsed = start.elapsed();
         tracing::info!("finished");
+        self.add(phase, elapsed);
+        result
+    }
+
+    fn add(&mut self, phase: &'static str, elapsed: Duration) {
         match self.0.iter_mut().find(|(name, _)| *name == phase) {
             Some((_, total)) => *total += elapsed,
             None => self.0.push((phase, elapsed)),
         }
-        result
     }
 }

@@ -12,7 +12,7 @@ use crate::{Code, Diagnostic, Edit, Span};
 const LABELS: usize = 7;
 
 /// Steps that may be spent on explanations in all. After that a diagnostic has just its own place.
-const STEPS: usize = 5_000_000;
+pub(crate) const STEPS: usize = 5_000_000;
 
 /// One diagnostic for each cause.
 pub(crate) fn diagnostics(ast: &Ast, inferred: &Inferred) -> Vec<Diagnostic> {
@@ -104,6 +104,19 @@ impl<'a> Story<'a> {
         story.subject =
             story.scoped_subject().or_else(|| story.named_subject()).unwrap_or(failure.atom);
         story
+    }
+
+    pub(crate) fn steps(&self) -> &[Step] {
+        &self.steps
+    }
+
+    pub(crate) fn target_variable(&self) -> Var {
+        self.target
+    }
+
+    /// Whether the failure is only that a value has no name, which an arena could give it.
+    pub(crate) fn lacks_a_name(&self) -> bool {
+        self.code() == Code::Unnameable || self.failure.kind == FailureKind::FreshInType
     }
 
     fn main_atoms(&self) -> impl DoubleEndedIterator<Item = Atom> {

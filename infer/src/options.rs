@@ -10,6 +10,8 @@ pub struct Options {
     pub generalisation: Generalisation,
     /// Which parameters may accept a fresh argument.
     pub parameters: Parameters,
+    /// Who chooses the arena of each unscoped allocation.
+    pub arenas: Arenas,
     /// What solves the constraints.
     pub solver: Solver,
     /// A technique that the solver does without, for benchmarks. It is no part of the stable API.
@@ -50,6 +52,19 @@ pub enum Parameters {
     Growing,
     /// Only those written with `♦`.
     Precise,
+}
+
+/// Who chooses the arena of each unscoped allocation.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Arenas {
+    /// The program alone.
+    #[default]
+    Written,
+    /// Inference adds arenas where the program would otherwise be `unnameable`.
+    Placed,
+    /// Inference puts every allocation into one arena, needed or not.
+    One,
 }
 
 /// What solves the constraints. A reference solver follows the decisions of the fast one, derives

@@ -3,11 +3,17 @@
 use clap::{Args, FromArgMatches, ValueEnum};
 use reach_solver::Ablation;
 
-use crate::{Avoidance, Generalisation, Options, Parameters, Solver};
+use crate::{Arenas, Avoidance, Generalisation, Options, Parameters, Solver};
 
 #[derive(Clone, Debug, Args)]
 #[command(next_help_heading = "Inference")]
 pub(crate) struct InferenceFlags {
+    /// Add arenas and `at` clauses where the program would otherwise be `unnameable`
+    #[arg(long)]
+    place_arenas: bool,
+    /// Put every unscoped allocation into one arena
+    #[arg(long, conflicts_with = "place_arenas")]
+    one_arena: bool,
     /// Avoid a name that goes out of scope only by unfolding it
     #[arg(long)]
     unfold_only: bool,
@@ -50,6 +56,12 @@ enum AblationName {
 impl InferenceFlags {
     pub(crate) fn options(&self) -> Options {
         let mut options = Options::default();
+        if self.place_arenas {
+            options.arenas = Arenas::Placed;
+        }
+        if self.one_arena {
+            options.arenas = Arenas::One;
+        }
         if self.unfold_only {
             options.avoidance = Avoidance::Unfolding;
         }
