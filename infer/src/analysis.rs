@@ -109,10 +109,7 @@ impl Analysis {
     pub fn bindings(&self) -> Vec<Binding> {
         let described =
             self.inferred.iter().flat_map(|inferred| report::describe(&self.ast, inferred));
-        let written = described.filter(|(binding, _)| !self.additions.holds(binding.span));
-        written
-            .map(|(binding, _)| Binding { span: self.additions.original(binding.span), ..binding })
-            .collect()
+        described.filter_map(|(binding, _)| self.additions.binding(binding)).collect()
     }
 
     /// The type of the program's last value, if the program is accepted.

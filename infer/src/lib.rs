@@ -10,6 +10,7 @@ mod elaborate;
 mod elaborated;
 mod erase;
 mod expect;
+mod experiment;
 mod generate;
 mod graph;
 mod index;

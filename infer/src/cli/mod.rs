@@ -6,6 +6,7 @@ mod check;
 mod completions;
 mod console;
 mod erase;
+mod experiment;
 mod explain;
 mod flags;
 mod generate;
@@ -72,6 +73,7 @@ enum Command {
     Run(run::Run),
     Test(test::Test),
     Erase(erase::Erase),
+    Experiment(experiment::Experiment),
     Generate(generate::Generate),
     Why(why::Why),
     Explain(explain::Explain),
@@ -115,6 +117,7 @@ fn parse_and_execute() -> Status {
         Some(Command::Run(run)) => run.execute(&mut console),
         Some(Command::Test(test)) => test.execute(&mut console),
         Some(Command::Erase(erase)) => erase.execute(&mut console),
+        Some(Command::Experiment(experiment)) => experiment.execute(&mut console),
         Some(Command::Generate(generate)) => generate.execute(&mut console),
         Some(Command::Why(why)) => why.execute(&mut console),
         Some(Command::Explain(explain)) => explain.execute(&mut console),

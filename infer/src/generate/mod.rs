@@ -50,6 +50,8 @@ pub(crate) struct Generated {
     pub homes: FxHashMap<Atom, Home>,
     /// The open qualifiers inside aliases.
     pub inside_aliases: FxHashSet<Var>,
+    /// How many values are η-expanded.
+    pub coercions: usize,
     /// Errors that need no solving.
     pub diagnostics: Vec<Diagnostic>,
     /// By atom, the binder of the source that it stands for or is a copy of.

@@ -103,13 +103,16 @@ pub fn monitor(analysis: &Analysis, steps: u64) -> Option<Run> {
             let roots = binding.reaches.iter().zip(flags);
             roots.filter(|&(_, &is_reached)| is_reached).map(|(root, _)| root.clone()).collect()
         });
-        Observed { binding, reached }
+        Some(Observed { binding: analysis.additions.binding(binding)?, reached })
     };
-    let locate = |&(kind, term): &(_, TermId)| Violation { kind, span: core.spans[term.index()] };
+    let locate = |&(kind, term): &(_, TermId)| Violation {
+        kind,
+        span: analysis.additions.original(core.spans[term.index()]),
+    };
     Some(Run {
         outcome: outcome.map(|value| value.to_string()).map_err(|error| error.trap),
         violations: monitor.found.0.iter().map(locate).collect(),
-        bindings: bindings.into_iter().map(observe).collect(),
+        bindings: bindings.into_iter().filter_map(observe).collect(),
     })
 }
 

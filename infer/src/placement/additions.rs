@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 
 use super::sites::{Anchor, SiteId, Sites};
 use crate::syntax::ast::Symbols;
-use crate::{Diagnostic, Edit, Span};
+use crate::{Binding, Diagnostic, Edit, Span};
 
 /// An arena to declare, with the allocations to put at it.
 #[derive(Debug)]
@@ -132,9 +132,16 @@ impl Additions {
         Span { start: offset(span.start), end: offset(span.end) }
     }
 
-    /// Whether all of `span` of the edited text was added.
-    pub(crate) fn holds(&self, span: Span) -> bool {
-        span.start < span.end && self.original(span).range().is_empty()
+    /// Whether `span` of the edited text is past the start of an addition and before its end.
+    pub(crate) fn is_inside(&self, span: Span) -> bool {
+        self.last_from(span.start)
+            .is_some_and(|added| added.start < span.start && span.end < added.end())
+    }
+
+    /// `binding` of the edited text as one of the original, unless it was added.
+    pub(crate) fn binding(&self, binding: Binding) -> Option<Binding> {
+        let span = self.original(binding.span);
+        (!self.is_inside(binding.span)).then_some(Binding { span, ..binding })
     }
 
     /// A site of the arena whose declaration `span` of the edited text is in.
@@ -153,7 +160,7 @@ impl Additions {
         let mut is_about_arena = mentions_arena(&diagnostic.message, &self.names);
         let mut is_primary = true;
         diagnostic.labels.retain_mut(|label| {
-            let is_added = self.holds(label.span);
+            let is_added = self.is_inside(label.span);
             is_about_arena |= is_added;
             label.span = self.original(label.span);
             std::mem::take(&mut is_primary) || !is_added

@@ -42,7 +42,7 @@ pub(super) fn culprits(ast: &Ast, inferred: &Inferred) -> Culprits {
     let solution = &inferred.solution;
     let span = |origin| inferred.generated.provenance(origin).span;
     let (mut culprits, mut seeds, mut steps) = (Culprits::default(), Vec::new(), 0);
-    for failure in solution.failures() {
+    for failure in inferred.faults() {
         let story = Story::new(ast, inferred, failure, steps < STEPS);
         steps += story.steps().len();
         let main = || story.steps().iter().filter(|step| step.thread == Thread::Main);

@@ -41,7 +41,7 @@ pub(crate) fn report(cases: &[Case]) -> String {
     xml + "  </testsuite>\n</testsuites>\n"
 }
 
-fn escape(text: &str) -> String {
+pub(crate) fn escape(text: &str) -> String {
     let text = printable_lines(text).replace(['\u{fffe}', '\u{ffff}'], "\u{fffd}");
     text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
 }

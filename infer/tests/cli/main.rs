@@ -3,6 +3,7 @@
 mod commands;
 mod diagnostics;
 mod expectations;
+mod experiment;
 mod generate;
 mod graph;
 mod input;
@@ -10,6 +11,7 @@ mod limits;
 mod limits_of_inference;
 mod lsp;
 mod manual;
+mod placement;
 mod rewriting;
 mod sandbox;
 mod why;
