@@ -27,7 +27,7 @@ pub(super) fn precision(totals: &[Total]) -> String {
         shares("Pairs shown separate", &|total| {
             total.measures.ratio(Measure::SeparatePairs, Measure::Pairs)
         }),
-        shares("Roots not reached in the run", &|total| total.measures.excess()),
+        shares("Roots not reached", &|total| total.measures.excess()),
     ];
     svg("Precision of each configuration", totals, &panels)
 }

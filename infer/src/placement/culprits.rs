@@ -136,7 +136,10 @@ impl<'a> Search<'a> {
         let solution = &self.inferred.solution;
         while let Some((var, handle)) = self.pending.pop() {
             let var = solution.class(var);
-            if !self.seen.insert(var) {
+            // A written `♦` stays, whatever becomes of the values behind it.
+            let reason = self.inferred.generated.provenance(solution.origin(var)).reason;
+            let is_declared = reason == Reason::Annotation && solution.contains(var, Atom::FRESH);
+            if is_declared || !self.seen.insert(var) {
                 continue;
             }
             if let Some(allocation) = allocation(self.inferred, solution.origin(var)) {
