@@ -152,7 +152,9 @@ pub(super) fn inspect(
     Reporting::default().each(console, &[input], |_, source| {
         let analysis = analyze(source.text(), options);
         let output = analysis.inferred.as_ref().map_or(Output::Nothing, |inferred| {
-            answer(source, &analysis.ast, inferred).map_or_else(Output::Failed, Output::Text)
+            // The answer may be about an added arena, so it is given for the text that has them.
+            let placed = source.edited(&analysis.additions.edits_with(Vec::new()));
+            answer(&placed, &analysis.ast, inferred).map_or_else(Output::Failed, Output::Text)
         });
         Verdict { output, ..Verdict::rejected(analysis.diagnostics().to_vec()) }
     })

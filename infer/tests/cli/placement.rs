@@ -1,6 +1,6 @@
 //! What `--place-arenas` adds to a program, and what is said without it.
 
-use crate::sandbox::piped;
+use crate::sandbox::{Sandbox, piped};
 
 /// `program` with its arenas and without annotations, once that is seen to type without the flag.
 #[track_caller]
@@ -59,6 +59,13 @@ fn reports_are_in_the_positions_of_the_source() {
 }
 
 #[test]
+fn why_explains_an_added_arena_and_the_server_adds_none() {
+    let sandbox = Sandbox::new().with("a.ra", "val a = new Ref(new Ref(1))\nval b = !a");
+    assert!(sandbox.infer("why --place-arenas a.ra b").success().contains("Ref[Int]^_arena"));
+    sandbox.infer("lsp --place-arenas").fails(2, "quick fixes");
+}
+
+#[test]
 fn a_diagnostic_names_the_flag_only_if_it_would_help() {
     piped("", "new Ref(new Ref(1))").fails(1, "new Ref(new Ref(1) at _arena)");
     let declared_fresh = piped("", "def make(): Ref[Int]^♦ = new Ref(1)\nnew Ref(make())");
@@ -68,7 +75,8 @@ fn a_diagnostic_names_the_flag_only_if_it_would_help() {
 
 #[test]
 fn the_rounds_do_not_grow_with_the_program() {
-    let families: [(&str, fn(usize) -> String, &str); 5] = [
+    type Line = fn(usize) -> String;
+    let families: [(&str, Line, &str); 5] = [
         ("", |i| format!("val c{i} = new Ref(new Ref({i}))\n"), ""),
         ("val s = new Ref(new Ref(0))\n", |i| format!("val c{i} = new Ref(1); s := c{i}\n"), ""),
         ("new Ref(", |i| format!("if (1 == {i}) new Ref({i}) else "), "new Ref(0))"),
