@@ -1,15 +1,20 @@
 //! The pipeline as one call, and what it found.
 
+use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
 use crate::elaborated::Elaborated;
 use crate::inference::{self, Inferred};
+use crate::options::Purpose;
 use crate::placement::{self, Additions};
 use crate::syntax::ast::Ast;
 use crate::{
     Arenas, Binding, Code, Diagnostic, Edit, Options, Span, blame, core_text, elaborate, report,
     shapes, stable, syntax,
 };
+
+/// From this many nodes on, a second thread pays for itself.
+const PRINTED_ASIDE: usize = 20_000;
 
 /// The outcome of inference on one program.
 #[derive(Debug)]
@@ -26,6 +31,8 @@ pub struct Analysis {
     /// The arenas that were added. The spans of `ast` and `inferred` are in the text that has
     /// them, and [`Additions::original`] leads back; all other spans are in the user's text.
     pub(crate) additions: Additions,
+    /// The annotations, if they have been made already and not yet asked for.
+    prepared: Mutex<Option<report::Annotations>>,
     checker_visits: u64,
     pub(crate) diagnostics: Vec<Diagnostic>,
 }
@@ -39,6 +46,13 @@ pub struct Analysis {
 /// ```
 pub fn analyze(text: &str, options: &Options) -> Analysis {
     let mut analysis = without_suggestions(text, options);
+    if options.purpose == Purpose::Annotating
+        && analysis.diagnostics.iter().any(|diagnostic| diagnostic.code == Code::Unnameable)
+    {
+        // Looking for arenas takes what has been freed.
+        drop(analysis);
+        return analyze(text, &Options { purpose: Purpose::Anything, ..options.clone() });
+    }
     if options.arenas == Arenas::Written {
         placement::suggest(text, options, &mut analysis);
     }
@@ -58,20 +72,42 @@ pub(crate) fn without_suggestions(text: &str, options: &Options) -> Analysis {
 /// One pass through the pipeline, which adds no arena.
 pub(crate) fn as_written(text: &str, options: &Options) -> Analysis {
     let mut timings = Timings::default();
-    let (ast, mut diagnostics) = timings.time("parse", || syntax::parse(text));
-    let (tree, shape_errors) = timings.time("shapes", || shapes::infer(&ast));
+    let (mut ast, mut diagnostics) = timings.time("parse", || syntax::parse(text));
+    let (mut tree, shape_errors) = timings.time("shapes", || shapes::infer(&ast));
+    let is_lean = options.purpose == Purpose::Annotating && options.arenas == Arenas::Written;
+    if is_lean {
+        tree.keep_only_functions(&mut ast);
+    }
     diagnostics.extend(shape_errors);
     let is_past_limit = diagnostics.iter().any(|diagnostic| diagnostic.code == Code::Limit);
     let inferred =
         if is_past_limit { Err(Vec::new()) } else { inference::infer(tree, options, &mut timings) };
-    let inferred = inferred.map_err(|errors| diagnostics.extend(errors)).ok();
+    let mut inferred = inferred.map_err(|errors| diagnostics.extend(errors)).ok();
     diagnostics.extend(inferred.iter().flat_map(|inferred| blame::diagnostics(&ast, inferred)));
 
-    let (mut core, mut checker_visits) = (None, 0);
-    if let Some(inferred) = inferred.as_ref().filter(|_| diagnostics.is_empty()) {
-        let mut elaborated = timings.time("elaborate", || elaborate::elaborate(inferred));
-        match timings.time("check", || core_text::verify(&mut elaborated, &ast.symbols)) {
-            Ok(checked) => (core, checker_visits) = (Some(elaborated), checked.closure_visits()),
+    let (mut core, mut checker_visits, mut prepared) = (None, 0, None);
+    if let Some(inferred) = inferred.as_mut().filter(|_| diagnostics.is_empty()) {
+        if is_lean {
+            inferred.solution.forget_history();
+        }
+        let inferred = &*inferred;
+        let verdict = std::thread::scope(|scope| {
+            // Printing needs nothing of core, so a large program is printed while it is checked.
+            let print = || report::annotations(&ast, inferred, report::Detail::Full);
+            let is_large = is_lean && inferred.tree.nodes.len() > PRINTED_ASIDE;
+            let printer = is_large
+                .then(|| std::thread::Builder::new().spawn_scoped(scope, print).ok())
+                .flatten();
+            let mut elaborated = timings.time("elaborate", || elaborate::elaborate(inferred));
+            let checked =
+                timings.time("check", || core_text::verify(&mut elaborated, &ast.symbols));
+            prepared = printer.map(|printer| {
+                printer.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+            });
+            checked.map(|checked| (elaborated, checked.closure_visits()))
+        });
+        match verdict {
+            Ok((elaborated, visits)) => (core, checker_visits) = (Some(elaborated), visits),
             Err(refusal) => diagnostics.push(refused(refusal)),
         }
     }
@@ -85,6 +121,7 @@ pub(crate) fn as_written(text: &str, options: &Options) -> Analysis {
         text: text.into(),
         options: Options { arenas: Arenas::Written, ..options.clone() },
         additions: Additions::default(),
+        prepared: Mutex::new(prepared),
         checker_visits,
         diagnostics,
     }
@@ -122,7 +159,11 @@ impl Analysis {
     pub fn annotations(&self) -> Vec<Edit> {
         self.additions.edits_with(match &self.inferred {
             Some(inferred) if self.core.is_some() => {
-                stable::annotations(&self.text, &self.options, &self.ast, inferred)
+                let prepared = self.prepared.lock().ok().and_then(|mut prepared| prepared.take());
+                let first = prepared.unwrap_or_else(|| {
+                    report::annotations(&self.ast, inferred, report::Detail::Full)
+                });
+                stable::annotations(&self.text, &self.options, &self.ast, inferred, first)
             }
             Some(inferred) => report::annotations(&self.ast, inferred, report::Detail::Full).edits,
             None => Vec::new(),

@@ -8,7 +8,9 @@ use rustc_hash::FxHashMap;
 
 use crate::elaborated::{Elaborated, Spelling, VarName};
 use crate::generate::Generated;
-use crate::generate::draft::{Block, Dependency, Draft, DraftId, DraftKind, Literal, Statement};
+use crate::generate::draft::{
+    Block, Curried, Dependency, Draft, DraftId, DraftKind, Literal, Statement,
+};
 use crate::generate::types::{Abs, AbsKind, QTy, Ty, TyId};
 use crate::index::Table;
 use crate::inference::Inferred;
@@ -72,7 +74,8 @@ struct Elaborator<'a> {
 impl Elaborator<'_> {
     fn find_heirs(&mut self) {
         for (_, draft) in self.generated.drafts.iter() {
-            if let DraftKind::Function { ty, ref captures, .. } = draft.kind {
+            if let DraftKind::Function(function) = &draft.kind {
+                let Curried { ty, ref captures, .. } = **function;
                 let mut layers = self.generated.types.layers(ty).take(captures.len());
                 if let Some(first) = layers.next().filter(|&first| is_dropped(first, self.solution))
                     && let Some(heir) = layers.find(|&layer| !is_dropped(layer, self.solution))
@@ -224,9 +227,7 @@ impl Elaborator<'_> {
                 DraftKind::Binary(op, left, right) => {
                     Term::Binary(op, self.term(left, Need::Shape), self.term(right, Need::Shape))
                 }
-                DraftKind::Function { ty, ref captures, body } => {
-                    return self.function(ty, captures, body, span);
-                }
+                DraftKind::Function(ref function) => return self.function(function, span),
                 DraftKind::Literal(ref literal) => return self.literal(literal, need, span),
                 DraftKind::App { callee, argument, dependency } => {
                     let need =
@@ -304,9 +305,11 @@ impl Elaborator<'_> {
         self.add(coercion, span)
     }
 
-    fn function(&mut self, ty: TyId, captures: &[Var], body: DraftId, span: Span) -> TermId {
+    fn function(&mut self, function: &Curried, span: Span) -> TermId {
+        let Curried { ty, ref captures, body } = *function;
         let layers = self.generated.types.layers(ty).zip(captures.iter().copied());
-        let mut kept: Vec<_> = layers.filter(|&(abs, _)| !is_dropped(abs, self.solution)).collect();
+        let mut kept: smallvec::SmallVec<[_; 4]> =
+            layers.filter(|&(abs, _)| !is_dropped(abs, self.solution)).collect();
         let body = self.term(body, Need::Fits);
         let Some(first) = kept.first_mut() else {
             let to = self.qualified(QTy { ty, qual: captures[0] });

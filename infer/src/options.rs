@@ -10,6 +10,7 @@ pub struct Options {
     pub generalisation: Generalisation,
     /// Which parameters may accept a fresh argument.
     pub parameters: Parameters,
+    pub(crate) purpose: Purpose,
     /// Who chooses the arena of each unscoped allocation.
     pub arenas: Arenas,
     /// What solves the constraints.
@@ -80,4 +81,13 @@ pub enum Solver {
     /// A reference solver that puts the constraints to chalk as Horn clauses.
     #[cfg(feature = "chalk")]
     Chalk,
+}
+
+/// What an analysis will be asked for.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Purpose {
+    #[default]
+    Anything,
+    /// Diagnostics, bindings and annotations. Each phase frees what those do not need.
+    Annotating,
 }

@@ -5,7 +5,7 @@
 //! annotated text is inferred again, and if it does not hold up, less is written.
 
 use crate::inference::Inferred;
-use crate::report::{self, Detail};
+use crate::report::{self, Annotations, Detail};
 use crate::shapes::tree::{BinderKind, Shape};
 use crate::syntax::ast::Ast;
 use crate::{Edit, Options, Source, Span, analyze};
@@ -13,14 +13,14 @@ use crate::{Edit, Options, Source, Span, analyze};
 /// Each pass can only add to the text, and a third is almost never needed.
 const PASSES: usize = 6;
 
-/// The insertions for the accepted program `text`.
+/// The insertions for the accepted program `text`, of which `first` is the fullest version.
 pub(crate) fn annotations(
     text: &str,
     options: &Options,
     ast: &Ast,
     inferred: &Inferred,
+    first: Annotations,
 ) -> Vec<Edit> {
-    let first = report::annotations(ast, inferred, Detail::Full);
     let has_higher_rank =
         || {
             inferred.tree.written.iter().any(|(_, written)| {

@@ -11,7 +11,7 @@ pub enum Constraint {
     Subset { from: Var, into: Var },
     /// `from <: into`. If it cannot hold, `repair` is flipped.
     Sub { from: Var, into: Var, repair: Option<Choice> },
-    /// `from <: into` between two domains, which also agree on whether they have `♦`.
+    /// `from <: into` between two domains. If `into` is precise, `from` gives up its preference for `♦`.
     Narrow { from: Var, into: Var, repair: Option<Choice> },
     /// `left ≡ right`, for two referents that are merged into one class.
     Equal { left: Var, right: Var },

@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 
 use crate::blame::{Failure, Step};
 use crate::constraint::{Constraint, Replacement};
-use crate::ids::{Atom, Choice, Origin, Scope, Subst, Var};
+use crate::ids::{Atom, Choice, FactId, Origin, Scope, Subst, Var};
 use crate::solve::{Derivations, Pin, Solver};
 use crate::variable::{BinderKind, Kind, Role, Variable};
 
@@ -81,13 +81,25 @@ impl Solution {
         &self.failures
     }
 
+    /// Frees the constraints and the record of how each atom got where it is. The variables keep
+    /// their atoms, but nothing is [explained](Self::explain) any more, and no failure is left.
+    pub fn forget_history(&mut self) {
+        self.solver.counts = self.counts();
+        self.failures.clear();
+        self.solver.forget_history();
+    }
+
     /// The size of the system, and the work done.
     pub fn counts(&self) -> Counts {
         let variables = self.solver.system.vars.len() as u64;
         Counts {
             variables,
             classes: variables - self.solver.classes.merged() as u64,
-            constraints: self.solver.system.constraints.len() as u64,
+            constraints: self
+                .solver
+                .counts
+                .constraints
+                .max(self.solver.system.constraints.len() as u64),
             ..self.solver.counts
         }
     }
@@ -267,9 +279,11 @@ impl Solution {
 
     /// The steps that put `atom` into `var`. There are none if it is not there.
     pub fn why(&self, atom: Atom, var: Var) -> Vec<Step> {
+        let is_recorded = |fact: &FactId| fact.index() < self.solver.system.facts.len();
         self.variable(var)
             .set
             .fact(atom)
+            .filter(is_recorded)
             .map_or_else(Vec::new, |fact| self.solver.story_of_fact(fact))
     }
 

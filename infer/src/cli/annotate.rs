@@ -10,7 +10,8 @@ use super::console::{Console, Status};
 use super::inputs::Input;
 use super::rewrite::Rewrite;
 use super::verdict::{Format, Output, Reporting, Verdict};
-use crate::{Analysis, Source, Span, analyze, core_text, render};
+use crate::options::Purpose;
+use crate::{Analysis, Options, Source, Span, analyze, core_text, render};
 
 #[derive(Debug, Args)]
 pub(super) struct Annotate {
@@ -46,7 +47,7 @@ impl Annotate {
         }
         match self.rewrite.inputs(&self.paths, self.reporting.format) {
             Ok(inputs) => self.reporting.each(console, &inputs, |input, source| {
-                let analysis = analyze(source.text(), &self.inference.options());
+                let analysis = analyze(source.text(), &self.options());
                 let verdict = self.judge(input, source, &analysis);
                 // The process is about to end, which frees the trees faster than their destructors.
                 if inputs.len() == 1 {
@@ -56,6 +57,11 @@ impl Annotate {
             }),
             Err(message) => console.error(message),
         }
+    }
+
+    fn options(&self) -> Options {
+        let purpose = if self.emit.is_none() { Purpose::Annotating } else { Purpose::Anything };
+        Options { purpose, ..self.inference.options() }
     }
 
     fn judge(&self, input: &Input, source: &Source, analysis: &Analysis) -> Verdict {

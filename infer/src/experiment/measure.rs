@@ -201,8 +201,8 @@ fn pairs(analysis: &Analysis, inferred: &Inferred) -> (usize, usize) {
 /// The quantifiers that inference put on functions, over a type or over a qualifier alone.
 fn quantifiers(Inferred { generated, solution, .. }: &Inferred) -> usize {
     let functions = generated.drafts.iter().filter_map(|(_, draft)| match &draft.kind {
-        DraftKind::Function { ty, captures, .. } => {
-            Some(generated.types.layers(*ty).take(captures.len()))
+        DraftKind::Function(function) => {
+            Some(generated.types.layers(function.ty).take(function.captures.len()))
         }
         _ => None,
     });

@@ -2,6 +2,7 @@
 
 use reach_core::{Base, BinaryOp, UnaryOp};
 use reach_solver::{Atom, Var};
+use smallvec::SmallVec;
 
 use super::types::{Abs, QTy, TyId};
 use crate::Span;
@@ -49,12 +50,8 @@ pub(crate) enum DraftKind {
     },
     Unary(UnaryOp, DraftId),
     Binary(BinaryOp, DraftId, DraftId),
-    /// A curried function that binds the very binders of its type, with a capture set for each layer.
-    Function {
-        ty: TyId,
-        captures: Box<[Var]>,
-        body: DraftId,
-    },
+
+    Function(Box<Curried>),
     Literal(Box<Literal>),
     App {
         callee: DraftId,
@@ -75,6 +72,14 @@ pub(crate) enum DraftKind {
 pub(crate) enum Dependency {
     Possible,
     None,
+}
+
+/// A function that binds the very binders of its type, with a capture set for each layer.
+#[derive(Debug)]
+pub(crate) struct Curried {
+    pub ty: TyId,
+    pub captures: SmallVec<[Var; 4]>,
+    pub body: DraftId,
 }
 
 /// One layer of a function that is made to fit a given type.

@@ -4,7 +4,7 @@ use reach_core::Sort;
 use reach_solver::{Atom, BinderKind, Extent, Position, Role, Scope, Var};
 
 use super::choice::{Part, Site};
-use super::draft::DraftKind;
+use super::draft::{Curried, DraftKind};
 use super::open::{Candidate, Opening, Place, Template};
 use super::reason::Reason;
 use super::types::{Abs, AbsKind, QTy, Ty, TyId};
@@ -270,8 +270,8 @@ impl Generator<'_> {
                 ty: self.out.types.add(Ty::Abs(Abs { kind, this, parameter, domain, result: qty })),
                 qual: capture,
             };
-            // Core spells out the rest of the type at each layer.
-            self.spend(self.out.types.size(qty.ty));
+            // Each layer may capture all the earlier ones, though an atom costs far less than a node.
+            self.spend(self.out.types.size(qty.ty) / 32);
         }
         let (first, innermost) =
             (signature.layers[0], signature.layers[signature.layers.len() - 1]);
@@ -288,7 +288,10 @@ impl Generator<'_> {
         let captures = signature.layers.iter().map(|layer| layer.capture).collect();
         let ty: TyId = qty.ty;
         Value {
-            term: self.draft(DraftKind::Function { ty, captures, body: body.term }, span),
+            term: self.draft(
+                DraftKind::Function(Box::new(Curried { ty, captures, body: body.term })),
+                span,
+            ),
             ty,
             qual: first.capture,
         }

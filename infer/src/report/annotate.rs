@@ -22,6 +22,7 @@ pub(crate) enum Detail {
     Shapes,
 }
 
+#[derive(Debug)]
 pub(crate) struct Annotations {
     pub edits: Vec<Edit>,
     /// Some qualifier or type is left open.

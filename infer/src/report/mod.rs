@@ -11,7 +11,7 @@ mod printer;
 mod same_type;
 mod walk;
 
-pub(crate) use self::annotate::{Detail, annotations};
+pub(crate) use self::annotate::{Annotations, Detail, annotations};
 pub(crate) use self::binder::{Described, describe_binder};
 pub use self::bindings::{Binding, BindingKind};
 pub(crate) use self::bindings::{describe, result_type};

@@ -175,13 +175,7 @@ impl<'a> Printer<'a> {
             Spelling::OutOfScope if self.audience == Audience::Reader => {
                 match self.source(atom).and_then(|binder| binder.symbol) {
                     Some(symbol) => out.push_str(self.ast.symbols.name(symbol)),
-                    None => {
-                        _ = write!(
-                            out,
-                            "_at{}",
-                            self.source(atom).map_or(0, |binder| binder.span.start)
-                        )
-                    }
+                    None => out.push_str("_arg"),
                 }
                 return Some(());
             }

@@ -8,7 +8,7 @@ use smallvec::{SmallVec, smallvec};
 
 use crate::Span;
 use crate::index::{Table, id};
-use crate::syntax::ast::{ExprId, Symbol, TypeId};
+use crate::syntax::ast::{Ast, Expr, ExprId, ExprKind, Symbol, TypeId};
 
 id!(NodeId);
 id!(BinderId);
@@ -237,6 +237,24 @@ impl Tree {
                 })
                 .collect()
         })
+    }
+
+    /// Frees all of `ast` but the types and the functions' headers, which annotations go into.
+    pub(crate) fn keep_only_functions(&mut self, ast: &mut Ast) {
+        let mut all = std::mem::take(&mut ast.exprs);
+        let mut moved = FxHashMap::default();
+        for node in self.nodes.values_mut() {
+            if let NodeKind::Function(function) = &mut node.kind
+                && let Some(syntax) = &mut function.syntax
+            {
+                let Expr { kind, span } = &mut all[*syntax];
+                *syntax = *moved.entry(*syntax).or_insert_with(|| {
+                    ast.exprs
+                        .push(Expr { kind: std::mem::replace(kind, ExprKind::Unit), span: *span })
+                });
+            }
+        }
+        (ast.body, self.uses, self.type_uses) = Default::default();
     }
 
     /// Whether evaluating `node` does nothing, so that it may be moved past any other term.

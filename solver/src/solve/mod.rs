@@ -54,7 +54,7 @@ pub(crate) enum EdgeKind {
     /// Repeats the delivery of a binder that reached nothing, once it reaches something.
     Parked(Delivery),
     /// Reads what a substitution puts in place of the delivered binder.
-    Replace(Delivery, Depth, Option<Choice>),
+    Replace(Delivery, Depth),
     /// Reads a call's overlap.
     Overlap,
 }
@@ -124,6 +124,15 @@ impl Solver {
         }
         solver.retract();
         solver
+    }
+
+    pub(crate) fn forget_history(&mut self) {
+        let System { constraints, facts, entries, .. } = &mut self.system;
+        (*constraints, *facts) = Default::default();
+        entries.truncate(1);
+        entries.shrink_to_fit();
+        (self.edges, self.stuck, self.calls, self.unfolded, self.domains) = Default::default();
+        self.system.vars.iter_mut().for_each(|variable| variable.readers = None);
     }
 
     fn start(&mut self, id: ConstraintId) {

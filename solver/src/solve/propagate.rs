@@ -71,7 +71,9 @@ impl Solver {
     fn substitute(&mut self, delivery: Delivery, subst: Subst, into: Var, depth: Depth) {
         let atom = self.atom(delivery);
         let cause = Cause::Delivery(delivery);
-        if let EdgeKind::Replace(_, depth, naming) = self.edges[delivery.edge].kind {
+        if let EdgeKind::Replace(binder, depth) = self.edges[delivery.edge].kind {
+            let naming =
+                (atom == Atom::FRESH).then(|| self.naming(subst, self.atom(binder))).flatten();
             match (atom, depth, naming) {
                 (Atom::FRESH, Depth::Deep, Some(naming)) => self.flip(naming),
                 (Atom::FRESH, Depth::Deep, None) => {
@@ -93,13 +95,18 @@ impl Solver {
             Replacement::Callee(_) if depth == Depth::Deep => {
                 self.stuck.push((delivery, FailureKind::SelfInType))
             }
-            Replacement::Callee(var) => self.replace(delivery, var, depth, None),
-            Replacement::Argument(var, naming) => self.replace(delivery, var, depth, naming),
+            Replacement::Callee(var) | Replacement::Argument(var, _) => {
+                self.spawn(delivery.edge, EdgeKind::Replace(delivery, depth), var)
+            }
         }
     }
 
-    fn replace(&mut self, binder: Delivery, by: Var, depth: Depth, naming: Option<Choice>) {
-        self.spawn(binder.edge, EdgeKind::Replace(binder, depth, naming), by);
+    /// The choice that would name the argument which `subst` has for `binder`.
+    fn naming(&self, subst: Subst, binder: Atom) -> Option<Choice> {
+        match self.system.replacements(subst).find(|entry| entry.binder == binder)?.replacement {
+            Replacement::Argument(_, naming) => naming,
+            _ => None,
+        }
     }
 
     /// Delivers the qualifier of the delivered binder, now and as it grows, to the same constraint.
