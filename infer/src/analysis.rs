@@ -22,7 +22,7 @@ pub struct Analysis {
     pub(crate) ast: Ast,
     /// The statements that have shapes, solved. There is none past a limit.
     pub(crate) inferred: Option<Inferred>,
-    /// The checked core program, if the program is accepted.
+    /// The checked core program, if the program is accepted. For [`Purpose::Annotating`] it is emptied.
     pub(crate) core: Option<Elaborated>,
     /// The time that each phase took, in order.
     pub(crate) timings: Vec<(&'static str, Duration)>,
@@ -87,9 +87,10 @@ pub(crate) fn as_written(text: &str, options: &Options) -> Analysis {
 
     let (mut core, mut checker_visits, mut prepared) = (None, 0, None);
     if let Some(inferred) = inferred.as_mut().filter(|_| diagnostics.is_empty()) {
-        if is_lean {
+        let drafts = is_lean.then(|| {
             inferred.solution.forget_history();
-        }
+            std::mem::take(&mut inferred.generated.drafts)
+        });
         let inferred = &*inferred;
         let verdict = std::thread::scope(|scope| {
             // Printing needs nothing of core, so a large program is printed while it is checked.
@@ -98,13 +99,18 @@ pub(crate) fn as_written(text: &str, options: &Options) -> Analysis {
             let printer = is_large
                 .then(|| std::thread::Builder::new().spawn_scoped(scope, print).ok())
                 .flatten();
-            let mut elaborated = timings.time("elaborate", || elaborate::elaborate(inferred));
+            let mut elaborated = timings.time("elaborate", || match drafts {
+                Some(drafts) => elaborate::elaborate_and_free(inferred, drafts),
+                None => elaborate::elaborate(inferred),
+            });
             let checked =
                 timings.time("check", || core_text::verify(&mut elaborated, &ast.symbols));
             prepared = printer.map(|printer| {
                 printer.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
             });
-            checked.map(|checked| (elaborated, checked.closure_visits()))
+            checked.map(|checked| {
+                (if is_lean { Elaborated::default() } else { elaborated }, checked.closure_visits())
+            })
         });
         match verdict {
             Ok((elaborated, visits)) => (core, checker_visits) = (Some(elaborated), visits),

@@ -35,14 +35,27 @@ pub(crate) fn elaborate(inferred: &Inferred) -> Elaborated {
     elaborate_with_variables(inferred).0
 }
 
+/// The same, where the drafts have been taken out of `inferred` so that they can be freed now.
+pub(crate) fn elaborate_and_free(inferred: &Inferred, drafts: Table<DraftId, Draft>) -> Elaborated {
+    fill_in(inferred, &drafts).0
+}
+
 /// The core program, and by atom the variable that stands for it there.
 pub(crate) fn elaborate_with_variables(
     inferred: &Inferred,
+) -> (Elaborated, Vec<Option<core::Var>>) {
+    fill_in(inferred, &inferred.generated.drafts)
+}
+
+fn fill_in(
+    inferred: &Inferred,
+    drafts: &Table<DraftId, Draft>,
 ) -> (Elaborated, Vec<Option<core::Var>>) {
     let Inferred { tree, generated, solution, .. } = inferred;
     let mut elaborator = Elaborator {
         tree,
         generated,
+        drafts,
         solution,
         out: Elaborated::default(),
         vars: vec![None; generated.atom_count()],
@@ -62,6 +75,7 @@ pub(crate) fn is_dropped(abs: Abs, solution: &Solution) -> bool {
 struct Elaborator<'a> {
     tree: &'a Tree,
     generated: &'a Generated,
+    drafts: &'a Table<DraftId, Draft>,
     solution: &'a Solution,
     out: Elaborated,
     vars: Vec<Option<core::Var>>,
@@ -73,7 +87,7 @@ struct Elaborator<'a> {
 
 impl Elaborator<'_> {
     fn find_heirs(&mut self) {
-        for (_, draft) in self.generated.drafts.iter() {
+        for (_, draft) in self.drafts.iter() {
             if let DraftKind::Function(function) = &draft.kind {
                 let Curried { ty, ref captures, .. } = **function;
                 let mut layers = self.generated.types.layers(ty).take(captures.len());
@@ -185,7 +199,7 @@ impl Elaborator<'_> {
     }
 
     fn term(&mut self, id: DraftId, need: Need) -> TermId {
-        let Draft { ref kind, span } = self.generated.drafts[id];
+        let Draft { ref kind, span } = self.drafts[id];
         deeper(|| {
             let term = match *kind {
                 DraftKind::Unit => Term::Unit,
@@ -285,7 +299,7 @@ impl Elaborator<'_> {
 
     /// A base value at `{}`: by subtyping if its qualifier reaches nothing, and else by a coercion.
     fn untrack(&mut self, term: DraftId, base: Base, actual: Var, need: Need) -> TermId {
-        let (term, span) = (self.term(term, Need::Exact), self.generated.drafts[term].span);
+        let (term, span) = (self.term(term, Need::Exact), self.drafts[term].span);
         let is_pure = self.solution.atoms(actual).all(|atom| self.solution.is_pure(atom));
         let coercion = match base {
             _ if need == Need::Shape

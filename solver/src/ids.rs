@@ -48,6 +48,7 @@ index!(
     pub Subst for crate::constraint::Entry
 );
 index!(pub(crate) ConstraintId for crate::constraint::Stated);
+index!(pub(crate) PositionId for crate::variable::Position);
 index!(pub(crate) FactId for crate::variable::Fact);
 index!(pub(crate) EdgeId for crate::solve::Edge);
 

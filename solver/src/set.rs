@@ -14,9 +14,16 @@ const SCANNED: usize = 12;
 const BITS_PER_MEMBER: usize = 128;
 
 /// Atoms in order of arrival, so that a reader needs only a cursor to see what is new.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct AtomSet {
-    members: SmallVec<[Member; 2]>,
+#[derive(Clone, Debug)]
+pub(crate) enum AtomSet {
+    /// Most sets are this small. The number says how many of the members are there.
+    Inline(u8, [Member; 2]),
+    Spilled(Box<Spilled>),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Spilled {
+    members: SmallVec<[Member; 4]>,
     index: Option<Box<Index>>,
 }
 
@@ -33,29 +40,63 @@ enum Index {
     Sparse(FxHashSet<Atom>),
 }
 
+impl Default for AtomSet {
+    fn default() -> Self {
+        Self::Inline(0, [Member { atom: Atom::FRESH, fact: FactId(0) }; 2])
+    }
+}
+
 impl AtomSet {
     pub(crate) fn members(&self) -> &[Member] {
-        &self.members
+        match self {
+            Self::Inline(len, members) => &members[..usize::from(*len)],
+            Self::Spilled(spilled) => &spilled.members,
+        }
+    }
+
+    fn index(&self) -> Option<&Index> {
+        if let Self::Spilled(spilled) = self { spilled.index.as_deref() } else { None }
     }
 
     pub(crate) fn atoms(&self) -> impl ExactSizeIterator<Item = Atom> + '_ {
-        self.members.iter().map(|member| member.atom)
+        self.members().iter().map(|member| member.atom)
     }
 
     pub(crate) fn contains(&self, atom: Atom) -> bool {
-        match self.index.as_deref() {
-            None => self.members.iter().any(|member| member.atom == atom),
+        match self.index() {
+            None => self.members().iter().any(|member| member.atom == atom),
             Some(Index::Dense(bits)) => bits.contains(atom.index()),
             Some(Index::Sparse(atoms)) => atoms.contains(&atom),
         }
     }
 
     pub(crate) fn fact(&self, atom: Atom) -> Option<FactId> {
-        self.members.iter().find(|member| member.atom == atom).map(|member| member.fact)
+        self.members().iter().find(|member| member.atom == atom).map(|member| member.fact)
     }
 
     /// Adds a member that is not there yet. Every atom is below `universe`.
     pub(crate) fn push(&mut self, member: Member, universe: usize, ablation: Option<Ablation>) {
+        match self {
+            Self::Inline(len @ 0..2, members) if ablation != Some(Ablation::DenseSets) => {
+                members[usize::from(*len)] = member;
+                *len += 1;
+            }
+            Self::Inline(..) => {
+                let mut spilled = Box::new(Spilled { members: self.members().into(), index: None });
+                spilled.push(member, universe, ablation);
+                *self = Self::Spilled(spilled);
+            }
+            Self::Spilled(spilled) => spilled.push(member, universe, ablation),
+        }
+    }
+}
+
+impl Spilled {
+    fn atoms(&self) -> impl Iterator<Item = Atom> + '_ {
+        self.members.iter().map(|member| member.atom)
+    }
+
+    fn push(&mut self, member: Member, universe: usize, ablation: Option<Ablation>) {
         self.members.push(member);
         let len = self.members.len();
         let dense = universe <= len * BITS_PER_MEMBER;
@@ -88,6 +129,6 @@ mod tests {
             assert!((0..=count).all(|earlier| set.contains(Atom(earlier * 37))));
             assert!(!set.contains(Atom(count * 37 + 1)));
         }
-        assert!(matches!(set.index.as_deref(), Some(Index::Dense(_))));
+        assert!(matches!(set.index(), Some(Index::Dense(_))));
     }
 }

@@ -241,7 +241,7 @@ impl Solution {
     /// The scope of `var`, if it is open or written.
     pub fn scope(&self, var: Var) -> Option<Scope> {
         match self.variable(var).kind {
-            Kind::Open(position) => Some(position.scope),
+            Kind::Open(position) => Some(self.solver.system.positions[position].scope),
             Kind::Fixed(scope) => Some(scope),
             Kind::Derived | Kind::Substituted { .. } => None,
         }

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use crate::ablation::Ablation;
 use crate::constraint::{Call, Constraint, Depth, Entry, Extent, Replacement, Stated};
-use crate::ids::{Atom, Choice, ConstraintId, FactId, Origin, Scope, Subst, Var};
+use crate::ids::{Atom, Choice, ConstraintId, FactId, Origin, PositionId, Scope, Subst, Var};
 use crate::set::{AtomSet, Member};
 use crate::solution::Solution;
 use crate::solve::Solver;
@@ -29,6 +29,7 @@ pub enum Avoidance {
 pub struct System {
     pub(crate) binders: Vec<Binder>,
     pub(crate) vars: Vec<Variable>,
+    pub(crate) positions: Vec<Position>,
     pub(crate) entries: Vec<Entry>,
     pub(crate) constraints: Vec<Stated>,
     pub(crate) facts: Vec<Fact>,
@@ -61,6 +62,7 @@ impl System {
         let mut system = Self {
             binders: Vec::new(),
             vars: Vec::new(),
+            positions: Vec::new(),
             entries: vec![identity],
             constraints: Vec::new(),
             facts: Vec::new(),
@@ -114,6 +116,7 @@ impl System {
 
     /// A variable for the solver to fill in.
     pub fn open(&mut self, position: Position, origin: Origin) -> Var {
+        let position = PositionId::push(&mut self.positions, position);
         self.variable(Kind::Open(position), origin)
     }
 
@@ -314,6 +317,7 @@ impl System {
         let oldest = self.entries[subst].oldest;
         match self.vars[base].kind {
             Kind::Open(position) => {
+                let position = self.positions[position];
                 position.scope.0 >= oldest || position.this.is_some_and(|this| this >= oldest)
             }
             Kind::Fixed(scope) if scope.0 < oldest => {
@@ -356,7 +360,7 @@ impl System {
 
     pub(crate) fn position(&self, var: Var) -> Option<Position> {
         match self.vars[var].kind {
-            Kind::Open(position) => Some(position),
+            Kind::Open(position) => Some(self.positions[position]),
             _ => None,
         }
     }

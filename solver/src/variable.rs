@@ -1,6 +1,6 @@
 //! Binders, qualifier variables, and the facts that relate them.
 
-use crate::ids::{Atom, Choice, EdgeId, FactId, Origin, Scope, Subst, Var};
+use crate::ids::{Atom, Choice, EdgeId, FactId, Origin, PositionId, Scope, Subst, Var};
 use crate::set::AtomSet;
 
 /// What a binder binds.
@@ -93,7 +93,7 @@ pub struct Binder {
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Kind {
     /// Grows on demand.
-    Open(Position),
+    Open(PositionId),
     /// Written, or a constant: a demand on it is a check.
     Fixed(Scope),
     /// Exactly what flows into it.

@@ -38,7 +38,7 @@ enum Form {
 impl Problem {
     pub(super) fn new(system: &System) -> Self {
         let form = |kind| match kind {
-            Kind::Open(position) => Form::Open(position),
+            Kind::Open(position) => Form::Open(system.positions[position]),
             Kind::Substituted { base, subst } => Form::Substituted(base, subst),
             _ => Form::Closed,
         };

@@ -92,5 +92,7 @@ fn join(system: &mut System, scopes: &Scopes, member: Var, root: Var) {
     if joining.scope.0 < class.scope.0 {
         system.vars[root].origin = system.vars[member].origin;
     }
-    system.vars[root].kind = Kind::Open(Position { scope, anchor, quantifier, ..class });
+    if let Kind::Open(position) = system.vars[root].kind {
+        system.positions[position] = Position { scope, anchor, quantifier, ..class };
+    }
 }

@@ -34,7 +34,7 @@ use crate::constraint::{Constraint, Depth};
 use crate::ids::{Atom, Choice, ConstraintId, EdgeId, FactId, Var};
 use crate::solution::Counts;
 use crate::system::System;
-use crate::variable::{BinderKind, Cause, Delivery, Kind};
+use crate::variable::{BinderKind, Cause, Delivery};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Edge {
@@ -280,7 +280,7 @@ impl Solver {
 
     /// Whether `var` may be given `binder`: by its scope if it is open, and if it is not, by having it.
     fn can_hold(&self, var: Var, binder: Atom) -> bool {
-        let Kind::Open(position) = self.system.vars[var].kind else {
+        let Some(position) = self.system.position(var) else {
             return self.system.contains(var, binder);
         };
         match self.system.binders[binder].kind {
