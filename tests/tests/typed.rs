@@ -27,7 +27,11 @@ fn erased_programs_are_recovered() {
         refused += program.refused;
         match first_error(&program.erased(Quantifiers::AsInCore)) {
             None => as_in_core += 1,
-            Some(error) => assert_ne!(error.code, Code::Internal, "seed {seed}"),
+            Some(error) if error.code == Code::Internal => {
+ let is_internal = |it: &Typed| first_error(&it.erased(Quantifiers::AsInCore)).is_some_and(|error| error.code == Code::Internal);
+ panic!("seed {seed}: {}\n{}", error.message, program.shrink(is_internal).erased(Quantifiers::AsInCore));
+}
+Some(_) => {}
         }
         for (text, seen) in &mut features {
             if core.contains(text) || erased.contains(text) {
