@@ -27,7 +27,12 @@ pub(crate) fn annotations(
                 matches!(inferred.tree.shapes[written.shape], Shape::Forall { .. })
             })
         };
-    if first.edits.is_empty() || inferred.rounds == 1 && !first.is_partial && !has_higher_rank() {
+    if first.edits.is_empty()
+        || inferred.rounds == 1
+            && inferred.counts.overlaps == 0
+            && !first.is_partial
+            && !has_higher_rank()
+    {
         return first.edits;
     }
     let mut source = Source::new("", text);

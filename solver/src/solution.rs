@@ -26,6 +26,8 @@ pub struct Counts {
     pub steps: u64,
     /// Steps taken in walking closures.
     pub closure_visits: u64,
+    /// Calls whose function and argument share something fresh.
+    pub overlaps: u64,
     /// Passes over all calls.
     pub sweeps: u64,
 }

@@ -28,10 +28,17 @@ fn erased_programs_are_recovered() {
         match first_error(&program.erased(Quantifiers::AsInCore)) {
             None => as_in_core += 1,
             Some(error) if error.code == Code::Internal => {
- let is_internal = |it: &Typed| first_error(&it.erased(Quantifiers::AsInCore)).is_some_and(|error| error.code == Code::Internal);
- panic!("seed {seed}: {}\n{}", error.message, program.shrink(is_internal).erased(Quantifiers::AsInCore));
-}
-Some(_) => {}
+                let is_internal = |it: &Typed| {
+                    first_error(&it.erased(Quantifiers::AsInCore))
+                        .is_some_and(|error| error.code == Code::Internal)
+                };
+                panic!(
+                    "seed {seed}: {}\n{}",
+                    error.message,
+                    program.shrink(is_internal).erased(Quantifiers::AsInCore)
+                );
+            }
+            Some(_) => {}
         }
         for (text, seen) in &mut features {
             if core.contains(text) || erased.contains(text) {

@@ -101,6 +101,10 @@ impl Generator<'_> {
         let (first, innermost) =
             (signature.layers[0], signature.layers[signature.layers.len() - 1]);
         self.out.binders[function.this].0 = innermost.this;
+        if innermost.kind == AbsKind::Optional {
+            // This layer has the function's own result, so it must not be dropped. A mention keeps it.
+            self.system.written(&[innermost.parameter], self.scope, NOWHERE);
+        }
         opening.span = tree.binders[function.this].span;
         let result = self.open_qualified(
             result,

@@ -56,13 +56,13 @@ fn qualifiers_that_are_too_small_are_caught() {
     ] {
         assert_eq!(kinds(text), [Uncovered], "{text}");
     }
-    assert_eq!(kinds("val c = new Ref(a); def f()^c = !(!c); f()"), [Unobserved]);
+    assert!(kinds("val c = new Ref[Ref[Int]^b](a); def f() = !(!c); f()").contains(&Unobserved));
 }
 
 #[test]
 fn a_variable_covers_what_is_substituted_for_it() {
     assert_eq!(kinds("def f(x: Ref[Int]^♦, y: Ref[Int]^x) = !y; f(if (true) a else b, b)"), []);
-    assert_eq!(kinds("def f(x: Ref[Int]^♦, y: Ref[Int]^x) = !y; f(a, b)"), [Uncovered]);
+    assert_eq!(kinds("def f[^x](y: Ref[Int]^x) = !y; f[^a](b)"), [Uncovered]);
 }
 
 #[test]

@@ -155,6 +155,7 @@ impl Solver {
         let origin = self.system.constraints[self.edges[edge].constraint].origin;
         let overlap = self.system.variable(Kind::Derived, origin);
         self.overlaps.insert(edge, overlap);
+        self.counts.overlaps += 1;
         self.spawn(edge, EdgeKind::Overlap, overlap);
         overlap
     }
