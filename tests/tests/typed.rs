@@ -71,7 +71,7 @@ fn erased_programs_are_recovered() {
     println!("statements that the checker refused: {refused}");
     assert!(features.values().chain([&with_eta]).all(|seen| seen * 20 >= count), "too plain");
     assert!(!codes.contains_key(Code::Internal.name()), "inference produced ill-typed core");
-    assert!(recovered * 100 >= count * 95, "under 95% are recovered");
+    assert!(recovered.min(as_in_core) * 100 >= count * 95, "under 95% are recovered");
 }
 
 #[test]

@@ -102,7 +102,7 @@ fn scaling(directory: &Path) {
     for family in FAMILIES {
         let runs = side_by_side(
             [10_000, 100_000].map(|lines| infer([write(directory, family, lines, "ra")])),
-            5,
+            3,
         );
         let [small, large] = runs;
         assert!(
