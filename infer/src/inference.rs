@@ -1,13 +1,13 @@
 //! Generating and solving constraints, again and again until the solver asks for no more choices.
 
-use reach_solver::{Counts, Failure, Solution, Var};
-use rustc_hash::FxHashSet;
+use reach_solver::{Atom, Counts, Failure, Solution, Var};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::analysis::Timings;
 use crate::generate::reason::Reason;
-use crate::generate::{Decision, Decisions, Generated, generate};
+use crate::generate::{Decision, Decisions, Dispensable, Generated, generate};
 use crate::reference::{self, Reference};
-use crate::shapes::tree::Tree;
+use crate::shapes::tree::{BinderId, Tree};
 use crate::{Code, Diagnostic, Options, Span};
 
 /// Any program may take this many rounds, and a small one as many more as fit in [`TOTAL_SIZE`].
@@ -195,11 +195,50 @@ impl Round {
             {
                 Some(Decision::TrackBaseContents)
             }
+            Some(remedy) if self.generated.decision(remedy) == Decision::Patience => {
+                Some(Decision::Patience)
+            }
             // A `val`'s annotation is checked against the solution, and changes no signature elsewhere.
             _ if self.generated.provenance(failure.origin).reason == Reason::Binding => None,
             remedy => Some(self.generated.decision(remedy?)),
         };
-        self.solution.failures().iter().filter_map(remedy).collect()
+        let sharing = self.sharing();
+        if sharing.is_empty() {
+            self.solution.failures().iter().filter_map(remedy).collect()
+        } else {
+            sharing
+        }
+    }
+
+    /// Where an inferred quantifier meets a written qualifier, a quantifier of that one can take
+    /// over its position. The smallest such qualifier says most about which.
+    fn sharing(&self) -> Vec<Decision> {
+        let Self { generated, solution, .. } = self;
+        if generated.dispensable.is_empty() {
+            return Vec::new();
+        }
+        let owners: FxHashMap<Var, Atom> =
+            generated.dispensable.keys().map(|&atom| (solution.qualifier(atom), atom)).collect();
+        let mut meetings = Vec::new();
+        for failure in solution.failures().iter().take(TRACED) {
+            meetings.push((failure.atom, failure.target));
+            meetings.extend(solution.explain(failure).iter().map(|it| (it.atom, failure.target)));
+            // The quantifier was unfolded there, and now its bound admits nothing.
+            if let Some(&quantifier) = owners.get(&failure.target) {
+                let pins = solution.why_precise(failure.target);
+                meetings.extend(pins.into_iter().map(|(_, landing)| (quantifier, landing)));
+            }
+        }
+        meetings.retain(|&(_, var)| solution.role(var).is_none());
+        meetings.sort_by_key(|&(_, var)| solution.atoms(var).len());
+        let mut shared = FxHashSet::default();
+        let share = |(atom, var): (Atom, Var)| {
+            let Dispensable { site, written } = generated.dispensable.get(&atom)?;
+            let is_there = |&&it: &&BinderId| solution.contains(var, generated.binders[it].0);
+            let &quantifier = written.iter().find(is_there)?;
+            shared.insert(atom).then_some(Decision::Share(*site, quantifier))
+        };
+        meetings.into_iter().filter_map(share).collect()
     }
 
     /// The failures, counting one atom at one constraint once.

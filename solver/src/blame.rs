@@ -143,8 +143,9 @@ impl Solver {
                 continue;
             }
             let fact = self.system.facts[id];
-            let alternative =
-                self.system.alternatives.get(&fact.var).or_else(|| self.retractable.get(&id));
+            let alternative = (self.system.alternatives.get(&fact.var))
+                .or_else(|| self.retractable.get(&id))
+                .or_else(|| self.hasty.get(&id));
             match (alternative, fact.cause) {
                 (Some(&choice), _) if fact.atom != Atom::FRESH => return Ok(choice),
                 (_, Cause::Given) => {}

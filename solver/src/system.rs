@@ -36,6 +36,8 @@ pub struct System {
     pub(crate) avoidance: Avoidance,
     pub(crate) ablation: Option<Ablation>,
     pub(crate) alternatives: FxHashMap<Var, Choice>,
+    /// See [`Self::offer_patience`].
+    pub(crate) patience: Option<Choice>,
     /// See [`Self::repairs`].
     pub(crate) repaired: FxHashMap<Choice, Var>,
 }
@@ -69,6 +71,7 @@ impl System {
             avoidance: Avoidance::Full,
             ablation: None,
             alternatives: FxHashMap::default(),
+            patience: None,
             repaired: FxHashMap::default(),
         };
         system.variable(Kind::Fixed(Scope::ROOT), NOWHERE);
@@ -212,6 +215,13 @@ impl System {
     /// A [failure](crate::Failure::remedy) that rests on one of them says so.
     pub fn offer_alternative(&mut self, var: Var, choice: Choice) {
         self.alternatives.insert(var, choice);
+    }
+
+    /// Until `choice` is made, an argument grows to cover an overlap as soon as that is found, and
+    /// not only once all constraints are in. A [failure](crate::Failure::remedy) that rests on such
+    /// growth says so.
+    pub fn offer_patience(&mut self, choice: Choice) {
+        self.patience = Some(choice);
     }
 
     /// The variable `base[subst]`. It can be on either side of a constraint: what is demanded of it

@@ -8,6 +8,7 @@ use std::fs;
 use std::sync::Mutex;
 
 use libtest_mimic::{Arguments, Failed, Trial};
+use reach_infer::{analyze, test_support};
 use reach_tests::corpus::{self, Entry};
 use reach_tests::rewrite::{Outcome, Subject};
 use reach_tests::seeds;
@@ -36,7 +37,10 @@ fn main() {
 }
 
 fn test(entry: &Entry) -> Result<(), Failed> {
-    let Some(subject) = Subject::new(entry.source.text(), &entry.options) else { return Ok(()) };
+    // Annotations name the arenas that inference adds, so those are written first.
+    let arenas = test_support::arenas(&analyze(entry.source.text(), &entry.options));
+    let source = entry.source.edited(&arenas);
+    let Some(subject) = Subject::new(source.text(), &entry.options) else { return Ok(()) };
     let mut report = String::new();
     for (invariant, Outcome { tried, violations }) in subject.invariants(seeds(20) as usize) {
         let line = format!("{} {invariant}", entry.name());

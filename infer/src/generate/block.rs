@@ -6,7 +6,7 @@ use reach_solver::{Atom, BinderKind, Role, Scope, Var};
 use super::choice::{Part, Site};
 use super::draft::{Block, DraftKind, Statement};
 use super::reason::Reason;
-use super::types::{QTy, Ty, TyId};
+use super::types::{AbsKind, QTy, Ty, TyId};
 use super::{Generator, Value};
 use crate::Span;
 use crate::shapes::tree::{self, BinderId, NodeId, NodeKind, Placement, Shape, Val};
@@ -34,6 +34,17 @@ impl Generator<'_> {
         };
         let result = self.check(result, expected);
         self.close_block(outside, statements, result, span)
+    }
+
+    /// The type of the variable from outside that the block at `span` ends in. It needs no avoiding.
+    pub(super) fn outer_result(&self, block: &tree::Block, span: Span) -> Option<TyId> {
+        let NodeKind::Var(binder) = self.tree.nodes[block.result?].kind else { return None };
+        let tree::Binder { kind, span: bound, .. } = self.tree.binders[binder];
+        let ty = self.out.binders[binder].1;
+        let is_outer = kind != tree::BinderKind::Temporary && bound.end <= span.start;
+        let is_instance =
+            matches!(self.out.types[ty], Ty::Abs(abs) if abs.kind == AbsKind::Function);
+        (is_outer && is_instance).then_some(ty)
     }
 
     /// Ends a block whose result has a type that is well formed `outside`.

@@ -4,7 +4,7 @@ use reach_solver::Choice;
 use rustc_hash::FxHashSet;
 
 use super::Generator;
-use crate::shapes::tree::NodeId;
+use crate::shapes::tree::{BinderId, NodeId};
 
 /// A place that has a type, named so that it is found again when constraints are generated anew.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -40,8 +40,12 @@ pub(crate) enum Decision {
     Growing(Site),
     /// Describe what the callback returns by a quantifier, not by the callback's self-reference.
     Quantify(Site),
+    /// Generalise the position by this written quantifier, not by one of its own.
+    Share(Site, BinderId),
     /// Let base values inside cells have qualifiers.
     TrackBaseContents,
+    /// Grow no argument for the sake of an overlap before all calls have been seen.
+    Patience,
 }
 
 impl Decision {
@@ -50,11 +54,19 @@ impl Decision {
             Self::Coerce(site)
             | Self::Growing(site)
             | Self::Precise(site)
-            | Self::Quantify(site) => Some(site.node),
+            | Self::Quantify(site)
+            | Self::Share(site, _) => Some(site.node),
             Self::NameArguments(node) => Some(node),
-            Self::TrackBaseContents => None,
+            Self::TrackBaseContents | Self::Patience => None,
         }
     }
+}
+
+/// An inferred quantifier whose position one of its definition's `written` ones could take over.
+#[derive(Debug)]
+pub(crate) struct Dispensable {
+    pub site: Site,
+    pub written: Vec<BinderId>,
 }
 
 /// The decisions that are on.

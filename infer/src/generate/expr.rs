@@ -26,6 +26,9 @@ impl Generator<'_> {
             NodeKind::Var(_) => self.application(node, node, &[]),
             NodeKind::Apply(head, ref arguments) => self.application(node, head, arguments),
             NodeKind::Function(ref function) => self.function(node, function, None),
+            NodeKind::Block(ref block) if let Some(ty) = self.outer_result(block, span) => {
+                self.block(block, ty, span)
+            }
             NodeKind::Block(_) | NodeKind::If(..) => {
                 let ty = self.open(
                     Template { shape, written: None },

@@ -3,7 +3,7 @@
 use reach_core::Sort;
 use reach_solver::{Atom, BinderKind, Extent, Position, Role, Scope, Var};
 
-use super::choice::{Part, Site};
+use super::choice::{Decision, Dispensable, Part, Site};
 use super::draft::{Curried, DraftKind};
 use super::open::{Candidate, Opening, Place, Template};
 use super::reason::Reason;
@@ -203,9 +203,22 @@ impl Generator<'_> {
             unpaired.insert(var, bind(self, AbsKind::Generalised, top, Some(var)));
         }
         let mut quantifiers = Vec::with_capacity(candidates.len());
-        for candidate in candidates {
+        let binders = &self.tree.binders;
+        let named = written.iter().map(|layer| layer.binder);
+        let named: Vec<_> = named.filter(|&binder| binders[binder].is_in_qualifier).collect();
+        for (index, candidate) in candidates.iter().enumerate() {
+            let site = site.at(Part::Nth(index));
+            if let Some(&shared) = named.iter().find(|&&it| self.is_on(Decision::Share(site, it))) {
+                quantifiers.push(self.out.binders[shared].0);
+                continue;
+            }
             let paired = candidate.and_then(|var| unpaired.remove(&var));
-            quantifiers.push(paired.unwrap_or_else(|| bind(self, AbsKind::Optional, top, None)));
+            let own = paired.unwrap_or_else(|| bind(self, AbsKind::Optional, top, None));
+            if !named.is_empty() {
+                let written = named.clone();
+                self.out.dispensable.insert(own, Dispensable { site, written });
+            }
+            quantifiers.push(own);
         }
 
         quantifiers.reverse();

@@ -21,17 +21,23 @@ pub(super) struct Header {
 
 impl Generator<'_> {
     /// Whether `function` can take `expected` for its signature, instead of having one of its own.
-    pub(super) fn is_literal(&self, node: NodeId, function: &Function, mut expected: TyId) -> bool {
-        let has_signature = function.capture.is_some()
-            || function.result.is_some()
-            || self.tree.binders[function.this].is_used;
-        let fits = function.layers.iter().all(|layer| match self.out.types[expected] {
+    pub(super) fn is_literal(&mut self, node: NodeId, function: &Function, mut ty: TyId) -> bool {
+        let fits = function.layers.iter().all(|layer| match self.out.types[ty] {
             Ty::Abs(abs) if abs.kind.sort() == layer.sort => {
-                expected = abs.result.ty;
+                ty = abs.result.ty;
                 true
             }
             _ => false,
         });
+        // Only the context can say where the quantifiers go that only the context has.
+        let is_implicit = function.layers.iter().any(|layer| layer.is_implicit);
+        let has_result = function.result.is_some_and(|result| {
+            !(fits && is_implicit)
+                || self.written_qualifier(Some(result)).is_some()
+                || !self.is_bare_copy(result, ty)
+        });
+        let has_signature =
+            function.capture.is_some() || has_result || self.tree.binders[function.this].is_used;
         fits && !has_signature
             && !self.is_on(Decision::Coerce(Site::from(node).at(Part::Signature)))
     }

@@ -20,7 +20,7 @@ use reach_core::Sort;
 use reach_solver::{Atom, BinderKind, Choice, Extent, Origin, Position, Role, Scope, System, Var};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-pub(crate) use self::choice::{Decision, Decisions};
+pub(crate) use self::choice::{Decision, Decisions, Dispensable};
 use self::draft::{Block, Draft, DraftId, DraftKind};
 use self::reason::{Provenance, Reason};
 use self::types::{QTy, TyId, TypeBinding, TypeBindingId, Types};
@@ -48,6 +48,7 @@ pub(crate) struct Generated {
     pub signatures: FxHashMap<NodeId, QTy>,
     /// The positions that each inferred qualifier variable generalises.
     pub homes: FxHashMap<Atom, Home>,
+    pub dispensable: FxHashMap<Atom, Dispensable>,
     /// The open qualifiers inside aliases.
     pub inside_aliases: FxHashSet<Var>,
     /// How many values are η-expanded.
@@ -119,6 +120,9 @@ pub(crate) fn generate(
     };
     generator.idle = [(); 2]
         .map(|()| generator.bind(Scope::ROOT, BinderKind::Opaque(None), generator.fresh, None));
+    if let Some(patience) = generator.offer(Decision::Patience) {
+        generator.system.offer_patience(patience);
+    }
     generator.program();
     (generator.out, generator.system)
 }

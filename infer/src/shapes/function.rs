@@ -47,11 +47,16 @@ impl Shaper<'_> {
                 }
             }
         }
-        let Header { layers, expected } = header;
         let name = syntax.name.unwrap_or(ast::Binder { symbol: None, span });
         let this = self.binder(BinderKind::SelfReference, name.symbol, name.span, ShapeId::error());
-        self.declare_under(this, layers.iter().map(|layer| layer.binder));
+        self.declare_under(this, header.layers.iter().map(|layer| layer.binder));
         let result = syntax.result.map(|result| self.written(result));
+        if result.is_some_and(|result| !self.is_forall(self.tree.written[result].shape))
+            && header.layers.iter().all(|layer| layer.sort == Sort::Type)
+        {
+            self.implicit_layers(&mut header, span);
+        }
+        let Header { layers, expected } = header;
         let result_shape = result
             .map(|result| self.tree.written[result].shape)
             .or(expected)

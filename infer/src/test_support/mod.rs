@@ -31,6 +31,11 @@ pub fn erase_all(source: &Source) -> Option<Source> {
     Some(source.edited(&erase(source.text(), Erasure::All).ok()?))
 }
 
+/// The insertions that add the arenas, without any annotation.
+pub fn arenas(analysis: &Analysis) -> Vec<Edit> {
+    analysis.additions.edits_with(Vec::new())
+}
+
 /// The edit that replaces what is at `span`.
 pub fn edit(span: Span, text: impl Into<String>) -> Edit {
     Edit { span, text: text.into() }

@@ -121,12 +121,13 @@ impl Solver {
             && self.system.binders[atom].is_quantifier
             && name > position.and_then(|position| position.quantifier);
         let placed = (is_partial && !is_own && self.absorb(delivery, &route))
-            || (demand == Demand::Overlap && self.through_reaching_argument(delivery, &route))
+            || (demand == Demand::Overlap && self.share_through_argument(delivery, &route))
             || (demand != Demand::Overlap
                 && !is_own_quantifier
                 && self.through_quantifier(delivery, &route, demand))
             || self.needs_instance(delivery, &route)
             || (role == Some(Role::Referent) && self.through_present_argument(delivery, &route))
+            || (!is_own && name.is_some() && self.spare_the_callee(delivery, &route, demand))
             || name.is_some_and(|name| self.name(delivery, name, &route))
             || self.through_reaching_argument(delivery, &route)
             || self.unfold_of_necessity(delivery, &route, demand)
@@ -144,6 +145,15 @@ impl Solver {
             };
             self.stuck.push((delivery, kind));
         }
+    }
+
+    /// A function captures what its domains name, and should not capture what only its callers
+    /// mention. So a domain does without an outside name, as it would if that were declared later.
+    fn spare_the_callee(&mut self, delivery: Delivery, route: &Route, demand: Demand) -> bool {
+        let role = self.system.position(route.base).map(|position| position.role);
+        matches!(role, Some(Role::Domain(_)))
+            && (self.through_reaching_argument(delivery, route)
+                || matches!(demand, Demand::Argument(_)) && self.prefer_fresh(route.base))
     }
 
     /// Two universal types are being compared, and the atom should go into an instance of the

@@ -67,6 +67,13 @@ enum Unfolder {
     Constraint(ConstraintId),
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Stage {
+    /// The constraints are being taken in, one by one.
+    Stating,
+    Sweeping,
+}
+
 #[derive(Debug)]
 pub(crate) struct Solver {
     pub system: System,
@@ -79,7 +86,10 @@ pub(crate) struct Solver {
     pub flips: BTreeSet<Choice>,
     /// The facts that would not hold if a choice were made.
     pub retractable: FxHashMap<FactId, Choice>,
+    /// The same, where the choice is only a [remedy](crate::Failure::remedy).
+    pub hasty: FxHashMap<FactId, Choice>,
     pub counts: Counts,
+    stage: Stage,
     queue: BinaryHeap<Reverse<(ConstraintId, EdgeId)>>,
     queued: FixedBitSet,
     unfolded: FxHashSet<(Atom, Unfolder)>,
@@ -107,7 +117,9 @@ impl Solver {
             stuck: Vec::new(),
             flips: BTreeSet::new(),
             retractable: FxHashMap::default(),
+            hasty: FxHashMap::default(),
             counts: Counts::default(),
+            stage: Stage::Stating,
             queue: BinaryHeap::new(),
             queued: FixedBitSet::new(),
             unfolded: FxHashSet::default(),
@@ -160,6 +172,7 @@ impl Solver {
     /// Revisits what depends on more than one variable, overlaps and stuck deliveries, until that
     /// adds nothing. The direction alternates, as a call can change its callee or its result.
     fn sweep(&mut self) {
+        self.stage = Stage::Sweeping;
         loop {
             let before = (self.system.facts.len(), self.edges.len());
             self.calls.reverse();

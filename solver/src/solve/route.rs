@@ -2,8 +2,9 @@
 
 use smallvec::SmallVec;
 
-use super::Solver;
 use super::demand::Demand;
+use super::{Solver, Stage};
+use crate::blame::FailureKind;
 use crate::constraint::Replacement;
 use crate::ids::{Atom, Subst, Var};
 use crate::system::System;
@@ -169,13 +170,35 @@ impl Solver {
 
     /// Takes a way whose replacement reaches the atom already, so that growing it costs nothing.
     pub(super) fn through_reaching_argument(&mut self, delivery: Delivery, route: &Route) -> bool {
+        self.reaching_way(self.atom(delivery), route)
+            .is_some_and(|way| self.take(way, delivery, route))
+    }
+
+    /// The same for an overlap. Growing a replacement makes the call's result name the atom, which
+    /// is needless if a later argument puts the atom into another. So that may wait for the sweep.
+    pub(super) fn share_through_argument(&mut self, delivery: Delivery, route: &Route) -> bool {
         let atom = self.atom(delivery);
+        let Some(way) = self.reaching_way(atom, route) else { return false };
+        if self.stage == Stage::Sweeping || self.system.contains(way.value, atom) {
+            return self.take(way, delivery, route);
+        }
+        match self.system.patience.filter(|_| !self.system.binders[atom].is_quantifier) {
+            Some(patience) => {
+                self.take(way, delivery, route);
+                let fact = self.system.vars[way.value].set.fact(atom);
+                self.hasty.extend(fact.map(|fact| (fact, patience)));
+            }
+            None => self.stuck.push((delivery, FailureKind::Overlap)),
+        }
+        true
+    }
+
+    fn reaching_way(&mut self, atom: Atom, route: &Route) -> Option<Way> {
         let mut ways = self.ways(route, atom);
-        ways.sort_by_key(|way| !self.system.contains(route.base, way.binder));
-        let way = ways
-            .into_iter()
-            .find(|&way| self.is_open_to(way, atom) && self.reaches(way.value, atom));
-        way.is_some_and(|way| self.take(way, delivery, route))
+        ways.sort_by_key(|way| {
+            (!self.system.contains(way.value, atom), !self.system.contains(route.base, way.binder))
+        });
+        ways.into_iter().find(|&way| self.is_open_to(way, atom) && self.reaches(way.value, atom))
     }
 
     /// Takes a way whose binder the base has already.
