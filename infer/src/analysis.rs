@@ -82,7 +82,13 @@ pub(crate) fn as_written(text: &str, options: &Options) -> Analysis {
     let is_past_limit = diagnostics.iter().any(|diagnostic| diagnostic.code == Code::Limit);
     let inferred =
         if is_past_limit { Err(Vec::new()) } else { inference::infer(tree, options, &mut timings) };
-    let mut inferred = inferred.map_err(|errors| diagnostics.extend(errors)).ok();
+    let mut inferred = inferred.map(Some).unwrap_or_else(|mut errors| {
+        let rest = crate::salvage::rest(text, options, &mut timings, &mut errors);
+        diagnostics.extend(errors);
+        let (kept, inferred) = rest?;
+        ast = kept;
+        Some(inferred)
+    });
     diagnostics.extend(inferred.iter().flat_map(|inferred| blame::diagnostics(&ast, inferred)));
 
     let (mut core, mut checker_visits, mut prepared) = (None, 0, None);
@@ -176,9 +182,10 @@ impl Analysis {
         })
     }
 
-    /// The elaborated core program as text, if the program is accepted.
+    /// The elaborated core program as text, if the program is accepted and that is not too large.
     pub fn core_text(&self) -> Option<String> {
-        Some(core_text::print(self.core.as_ref()?, &self.ast.symbols))
+        let core = self.core.as_ref().filter(|core| core_text::check_size(core).is_ok())?;
+        Some(core_text::print(core, &self.ast.symbols))
     }
 
     /// Whether the type of the binding whose name is at `name` is `written`, up to bound names.

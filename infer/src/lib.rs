@@ -24,9 +24,11 @@ mod random;
 mod reference;
 mod render;
 mod report;
+mod salvage;
 mod shapes;
 mod source;
 mod span;
+mod spelling;
 mod stable;
 mod syntax;
 #[cfg(feature = "test-support")]

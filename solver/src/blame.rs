@@ -68,10 +68,23 @@ pub enum Thread {
     Function,
 }
 
+struct Story {
+    steps: Vec<Step>,
+    meetings: Vec<Origin>,
+}
+
 /// What is left to tell of a story, which is told backward.
 enum Task {
-    Fact(FactId, Thread),
-    Delivery(Delivery, Thread),
+    Fact(FactId),
+    Delivery(Delivery),
+}
+
+/// What a part of a story shows.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Bearing {
+    Cause,
+    /// Only that some call passes something for a quantifier. Any other such call would do.
+    Witness,
 }
 
 impl Solver {
@@ -228,65 +241,76 @@ impl Solver {
     }
 
     pub(crate) fn story_of_delivery(&self, delivery: Delivery) -> Vec<Step> {
-        self.story(Task::Delivery(delivery, Thread::Main))
+        self.story(Task::Delivery(delivery)).steps
+    }
+
+    pub(crate) fn meetings_behind(&self, delivery: Delivery) -> Vec<Origin> {
+        self.story(Task::Delivery(delivery)).meetings
     }
 
     pub(crate) fn story_of_fact(&self, fact: FactId) -> Vec<Step> {
-        self.story(Task::Fact(fact, Thread::Main))
+        self.story(Task::Fact(fact)).steps
     }
 
-    fn story(&self, last: Task) -> Vec<Step> {
-        let mut steps = Vec::new();
+    fn story(&self, last: Task) -> Story {
+        let (mut steps, mut meetings) = (Vec::new(), Vec::new());
         let mut told = FxHashSet::default();
-        let mut tasks = vec![last];
-        while let Some(task) = tasks.pop() {
+        let mut tasks = vec![(last, Thread::Main, Bearing::Cause)];
+        while let Some((task, thread, bearing)) = tasks.pop() {
+            let step = |atom, origin| Step { atom, origin, thread };
             match task {
-                Task::Delivery(delivery, thread) => {
-                    steps.push(Step {
-                        atom: self.atom(delivery),
-                        origin: self.origin(delivery.edge),
-                        thread,
-                    });
-                    tasks.push(Task::Fact(delivery.fact, thread));
+                Task::Delivery(delivery) => {
+                    steps.push(step(self.atom(delivery), self.origin(delivery.edge)));
+                    tasks.push((Task::Fact(delivery.fact), thread, bearing));
                     if let EdgeKind::Unfold(carrier) | EdgeKind::Replace(carrier, ..) =
                         self.edges[delivery.edge].kind
                     {
                         let thread = if thread == Thread::Main { Thread::Carrier } else { thread };
-                        tasks.push(Task::Delivery(carrier, thread));
+                        tasks.push((Task::Delivery(carrier), thread, bearing));
                     }
                 }
-                Task::Fact(id, thread) if told.insert(id) => {
+                Task::Fact(id) if told.insert(id) => {
                     let fact = self.system.facts[id];
                     match fact.cause {
                         Cause::Given => {
-                            steps.push(Step {
-                                atom: fact.atom,
-                                origin: self.system.vars[fact.var].origin,
-                                thread,
-                            });
+                            steps.push(step(fact.atom, self.system.vars[fact.var].origin));
                         }
                         // Why a carrier was first needed is some other atom's story.
                         Cause::Routed(_) if thread == Thread::Carrier => {}
+                        Cause::Routed(delivery) if !self.is_shared(delivery) => {
+                            tasks.push((Task::Delivery(delivery), thread, Bearing::Witness));
+                        }
                         Cause::Delivery(delivery) | Cause::Routed(delivery) => {
-                            tasks.push(Task::Delivery(delivery, thread))
+                            tasks.push((Task::Delivery(delivery), thread, bearing));
                         }
                         Cause::Overlap(edge) => {
-                            steps.push(Step { atom: fact.atom, origin: self.origin(edge), thread });
+                            steps.push(step(fact.atom, self.origin(edge)));
+                            if bearing == Bearing::Cause {
+                                meetings.push(self.origin(edge));
+                            }
                             let Constraint::Admit(call) = self.constraint(edge) else { continue };
                             for (side, thread) in
                                 [(call.function, Thread::Function), (call.argument, thread)]
                             {
-                                let path = self.path(side, fact.atom, id);
-                                tasks.extend(path.into_iter().map(|fact| Task::Fact(fact, thread)));
+                                let path = self.path(side, fact.atom, id).into_iter();
+                                tasks.extend(path.map(|fact| (Task::Fact(fact), thread, bearing)));
                             }
                         }
                     }
                 }
-                Task::Fact(..) => {}
+                Task::Fact(_) => {}
             }
         }
         steps.reverse();
-        steps
+        Story { steps, meetings }
+    }
+
+    /// Whether `delivery` rests directly on the overlap of its own call.
+    fn is_shared(&self, delivery: Delivery) -> bool {
+        self.premises(delivery).any(|id| {
+            matches!(self.system.facts[id].cause, Cause::Overlap(call)
+                if self.edges[call].constraint == self.edges[delivery.edge].constraint)
+        })
     }
 
     /// The facts on a shortest path from `sought` back to `var`, through binders' qualifiers.

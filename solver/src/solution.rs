@@ -279,6 +279,11 @@ impl Solution {
         self.solver.story_of_delivery(failure.delivery)
     }
 
+    /// The calls whose overlaps `failure` follows from. Each made the two sides of a later one share.
+    pub fn meetings(&self, failure: &Failure) -> Vec<Origin> {
+        self.solver.meetings_behind(failure.delivery)
+    }
+
     /// The steps that put `atom` into `var`. There are none if it is not there.
     pub fn why(&self, atom: Atom, var: Var) -> Vec<Step> {
         let is_recorded = |fact: &FactId| fact.index() < self.solver.system.facts.len();

@@ -75,9 +75,14 @@ impl Annotate {
             // They matter most when they have no solution.
             Some(Emit::Constraints) => Output::Text(self.spelt(constraints(source, analysis))),
             _ if !verdict.diagnostics.is_empty() || !is_wanted => Output::Nothing,
-            Some(Emit::Core) => analysis.core.as_ref().map_or(Output::Nothing, |core| {
-                Output::Text(self.spelt(core_text::print(core, &analysis.ast.symbols)))
-            }),
+            Some(Emit::Core) => match analysis.core_text() {
+                Some(text) => Output::Text(self.spelt(text)),
+                None => {
+                    let sizes = analysis.core.iter().map(core_text::check_size);
+                    verdict.diagnostics.extend(sizes.filter_map(Result::err));
+                    Output::Nothing
+                }
+            },
             None => {
                 let mut edits = analysis.annotations();
                 if self.ascii || (self.rewrite.is_for_file() && !source.is_unicode()) {
@@ -106,7 +111,7 @@ fn respell(text: &mut String) {
 
 fn respell_report(verdict: &mut Verdict) {
     verdict.facts.ty.iter_mut().for_each(respell);
-    for binding in &mut verdict.facts.bindings {
+    for binding in verdict.facts.bindings.iter_mut().chain(&mut verdict.facts.added) {
         respell(&mut binding.ty);
         binding.qualifier.iter_mut().for_each(respell);
     }

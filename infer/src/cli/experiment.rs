@@ -13,7 +13,7 @@ use super::{batch, panics};
 use crate::checked::Dialect;
 use crate::experiment::baseline::Baseline;
 use crate::experiment::table::{self, Extent};
-use crate::experiment::{self, Configuration, Program, Times, data, html, measure};
+use crate::experiment::{self, Configuration, Program, Times, data, html, latex, measure};
 use crate::{Diagnostic, Source, render};
 
 /// A shorter run shows no progress bar.
@@ -93,7 +93,7 @@ impl Experiment {
             Format::Human => table::text(&experiment, extent),
             Format::Csv => data::csv(&experiment),
             Format::Json => data::json(&experiment),
-            Format::Latex => table::latex(&experiment, extent),
+            Format::Latex => latex::tables(&experiment, extent),
         });
         if let Some(path) = &self.report
             && let Err(error) = fs::write(path, html::page(&experiment))

@@ -39,8 +39,8 @@ enum Picture {
 
 impl Draw {
     pub(super) fn execute(&self, console: &mut Console) -> Status {
-        inspect(console, &self.path, &self.inference.options(), |source, ast, inferred| {
-            let graph = Graph::new(source, ast, inferred);
+        inspect(console, &self.path, &self.inference.options(), |source, view| {
+            let graph = Graph::new(&view.placed, view.ast, view.inferred);
             match self.format {
                 Picture::Dot => Ok(graph.dot()),
                 Picture::Svg => graph.svg().ok_or_else(|| {

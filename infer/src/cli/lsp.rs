@@ -21,12 +21,7 @@ pub(super) struct Lsp {
 
 impl Lsp {
     pub(super) fn execute(&self, console: &mut Console) -> Status {
-        let options = self.inference.options();
-        if options.arenas != crate::Arenas::Written {
-            return console
-                .error("the server adds no arenas by itself; it offers them as quick fixes");
-        }
-        match lsp::serve(options) {
+        match lsp::serve(self.inference.options()) {
             Ok(Ending::Orderly) => Status::Accepted,
             // The protocol asks for status 1 here.
             Ok(Ending::Abrupt) => Status::Rejected,

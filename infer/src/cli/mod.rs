@@ -84,6 +84,7 @@ enum Command {
 }
 
 #[derive(Debug, Args)]
+#[command(next_help_heading = "Output")]
 struct Common {
     /// When to use colours; `auto` means on a terminal, unless NO_COLOR is set
     #[arg(long, global = true, value_name = "WHEN", default_value = "auto", display_order = 100)]
@@ -135,7 +136,19 @@ fn parse() -> Result<Cli, clap::Error> {
     if let Some(message) = misplaced_argument(&command, &matches) {
         return Err(command.error(ErrorKind::ArgumentConflict, message));
     }
+    if let Some(message) = misspelt_command(&command, &matches) {
+        return Err(command.error(ErrorKind::InvalidSubcommand, message));
+    }
     Cli::from_arg_matches(&matches)
+}
+
+/// A first word that is nearly a command would otherwise be taken for a missing file.
+fn misspelt_command(command: &clap::Command, matches: &ArgMatches) -> Option<String> {
+    let word = matches.get_raw("paths")?.next()?.to_str()?;
+    let names = command.get_subcommands().map(clap::Command::get_name);
+    let name = crate::spelling::nearest(word, names)?;
+    let is_path = word.contains(['.', '/']) || std::fs::symlink_metadata(word).is_ok();
+    (!is_path).then(|| format!("'{word}' is neither a command nor a file; did you mean '{name}'?"))
 }
 
 /// `--color` also governs the help and the errors that parsing the arguments prints.
@@ -185,11 +198,13 @@ fn trace(verbosity: u8, colors: Colors) {
         .ok()
         .filter(|text| !text.is_empty())
         .and_then(|text| text.parse().ok());
+    // Dependencies log too, and would drown the phases.
+    let own = |level: LevelFilter| ["reach_infer", "reach_solver"].map(|target| (target, level));
     let filter = match (verbosity, from_environment) {
         (0, None) => return,
         (0, Some(filter)) => filter,
-        (1, filter) => filter.unwrap_or_else(Targets::new).with_default(LevelFilter::DEBUG),
-        (_, filter) => filter.unwrap_or_else(Targets::new).with_default(LevelFilter::TRACE),
+        (1, filter) => filter.unwrap_or_else(Targets::new).with_targets(own(LevelFilter::DEBUG)),
+        (_, filter) => filter.unwrap_or_else(Targets::new).with_targets(own(LevelFilter::TRACE)),
     };
     let layer = tracing_subscriber::fmt::layer()
         .without_time()

@@ -9,11 +9,9 @@ use super::console::{Console, Status};
 use super::inputs::{Input, ReadError};
 use super::{batch, panics};
 use crate::checked::{Checked, Dialect};
-use crate::inference::Inferred;
 use crate::render::json::{self, Facts};
 use crate::render::{self, Colors};
-use crate::syntax::ast::Ast;
-use crate::{Analysis, Diagnostic, Options, Source, analyze};
+use crate::{Analysis, Diagnostic, Options, Source, analyze, placement, query};
 
 #[derive(Debug, Default, Args)]
 pub(super) struct Reporting {
@@ -82,8 +80,12 @@ impl Verdict {
     }
 
     pub(super) fn of_analysis(analysis: &Analysis, format: Format) -> Self {
-        let facts =
-            || Facts { ty: analysis.result_type(), bindings: analysis.bindings(), value: None };
+        let facts = || Facts {
+            ty: analysis.result_type(),
+            bindings: analysis.bindings(),
+            added: placement::added_bindings(analysis),
+            value: None,
+        };
         Self {
             diagnostics: analysis.diagnostics().to_vec(),
             output: Output::Nothing,
@@ -142,7 +144,7 @@ pub(super) fn inspect(
     console: &mut Console,
     path: &Path,
     options: &Options,
-    answer: impl Fn(&Source, &Ast, &Inferred) -> Result<String, String> + Sync,
+    answer: impl Fn(&Source, &query::View) -> Result<String, String> + Sync,
 ) -> Status {
     let input = Input::new(path);
     if Dialect::of(&input.name()) == Dialect::Core {
@@ -151,10 +153,8 @@ pub(super) fn inspect(
     }
     Reporting::default().each(console, &[input], |_, source| {
         let analysis = analyze(source.text(), options);
-        let output = analysis.inferred.as_ref().map_or(Output::Nothing, |inferred| {
-            // The answer may be about an added arena, so it is given for the text that has them.
-            let placed = source.edited(&analysis.additions.edits_with(Vec::new()));
-            answer(&placed, &analysis.ast, inferred).map_or_else(Output::Failed, Output::Text)
+        let output = query::View::new(source, &analysis).map_or(Output::Nothing, |view| {
+            answer(source, &view).map_or_else(Output::Failed, Output::Text)
         });
         Verdict { output, ..Verdict::rejected(analysis.diagnostics().to_vec()) }
     })

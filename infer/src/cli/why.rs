@@ -7,8 +7,7 @@ use clap::{Args, ValueHint};
 use super::InferenceFlags;
 use super::console::{Console, Status};
 use super::verdict::inspect;
-use crate::inference::Inferred;
-use crate::syntax::ast::Ast;
+use crate::query::View;
 use crate::{Position, Source, query, render};
 
 /// The most claims that are explained for one binding.
@@ -43,8 +42,8 @@ impl Why {
             return console
                 .error("say what to explain: `infer why FILE NAME` or `infer why FILE:LINE:COL`");
         };
-        inspect(console, path, &self.inference.options(), |source, ast, inferred| {
-            answer(source, ast, inferred, &subject)
+        inspect(console, path, &self.inference.options(), |source, view| {
+            answer(source, view, &subject)
         })
     }
 
@@ -59,31 +58,33 @@ impl Why {
     }
 }
 
-fn answer(
-    source: &Source,
-    ast: &Ast,
-    inferred: &Inferred,
-    subject: &Subject,
-) -> Result<String, String> {
-    let (tree, file) = (&inferred.tree, source.name());
+fn answer(source: &Source, view: &View, subject: &Subject) -> Result<String, String> {
+    let (ast, tree, file) = (view.ast, &view.inferred.tree, source.name());
     let binders = match *subject {
         Subject::Named(name) => Some(query::binders_named(ast, tree, name))
             .filter(|binders| !binders.is_empty())
-            .ok_or_else(|| format!("{file} binds no value or parameter called `{name}`"))?,
+            .ok_or_else(|| {
+                let nearest = query::nearest_name(ast, tree, name);
+                let hint = nearest.map(|name| format!("; did you mean `{name}`?"));
+                format!(
+                    "{file} binds no value or parameter called `{name}`{}",
+                    hint.unwrap_or_default()
+                )
+            })?,
         Subject::At(position) => {
             let offset = source.offset(position);
             let offset = offset.ok_or_else(|| format!("{file} has no position {position}"))?;
-            let found = query::binder_at(tree, offset).map(|(_, binder)| vec![binder]);
+            let found = view.binder_at(offset).map(|(_, binder)| vec![binder]);
             found.ok_or_else(|| format!("no value or parameter is named at {file}:{position}"))?
         }
     };
     let place = |binder| {
-        format!("{}:{}", render::printable(file), source.position(tree.binders[binder].span.start))
+        format!("{}:{}", render::printable(file), source.position(view.binding(binder).start))
     };
     let explained = binders.iter().take(NAMESAKES).filter_map(|&binder| {
-        let explanation = query::explain(source, ast, inferred, binder, CLAIMS)?;
+        let explanation = query::explain(view, binder, CLAIMS)?;
         let roots = render::why::roots(&explanation);
-        let claims = render::why::claims(source, &explanation);
+        let claims = render::why::claims(&view.placed, &explanation);
         let (name, ty) = (&explanation.name, &explanation.ty);
         Some(format!("{name}: {ty}\n  bound at {}\n  {roots}\n{claims}", place(binder)))
     });

@@ -6,6 +6,7 @@ mod print_type;
 mod read;
 mod read_type;
 mod run;
+mod size;
 #[cfg(test)]
 mod tests;
 mod verify;
@@ -15,6 +16,7 @@ use reach_core::{Limits, Program, Value};
 pub(crate) use self::print::print;
 pub(crate) use self::read::read;
 pub(crate) use self::run::run;
+pub(crate) use self::size::check_size;
 pub(crate) use self::verify::verify;
 use crate::Diagnostic;
 use crate::elaborated::Elaborated;

@@ -16,6 +16,7 @@ pub(crate) fn read(ast: &Ast) -> Result<Elaborated, Vec<Diagnostic>> {
         core: Elaborated::default(),
         visible: vec![[None; 2]; ast.symbols.len()],
         hidden: Vec::new(),
+        inside_type: Vec::new(),
         unbound: FxHashSet::default(),
         errors: Vec::new(),
     };
@@ -32,6 +33,8 @@ pub(super) struct Reader<'a> {
     visible: Vec<[Option<Var>; 2]>,
     /// The earlier meanings, to be put back when a scope ends.
     hidden: Vec<(Symbol, Namespace, Option<Var>)>,
+    /// The binders in scope that belong to the type being read, outermost first.
+    pub inside_type: Vec<Var>,
     /// The unknown names reported so far.
     unbound: FxHashSet<Symbol>,
     errors: Vec<Diagnostic>,

@@ -1,6 +1,6 @@
 //! The types of a core program, in which an omitted qualifier is `{}`.
 
-use reach_core::{Atom, Base, Name, QType, Qualifier, Sort, Type};
+use reach_core::{Atom, Base, Name, QType, Qualifier, Sort, Type, Var};
 
 use super::names::Namespace;
 use super::read::{Parameter, Reader};
@@ -22,7 +22,7 @@ impl Reader<'_> {
                 if !arguments.is_empty() {
                     self.not_core(span, "only `Ref` takes a type argument", "a type variable");
                 }
-                Type::Var(Name::Free(var))
+                Type::Var(self.name(var))
             }
             TypeKind::Ref(referent) => Type::Ref(self.qualified_type(referent)),
             TypeKind::Parenthesized(inner) => return Some(self.qualified_type(inner)),
@@ -59,10 +59,21 @@ impl Reader<'_> {
     fn abstraction(&mut self, this: Option<Binder>, own: Parameter, result: ast::TypeId) -> QType {
         let ty = self.in_scope(|reader| {
             let (this, parameter) = (reader.bind(this, None), reader.bind(own.name, own.type_name));
+            reader.inside_type.extend([this, parameter]);
             let result = reader.qualified_type(result);
+            reader.inside_type.truncate(reader.inside_type.len() - 2);
             reader.core.program.types.abstraction(own.sort, this, parameter, own.domain, result)
         });
         QType { ty, qualifier: Qualifier::empty() }
+    }
+
+    /// A type's own binders get their indices at once. Closing over each in turn would copy the
+    /// rest of the type as often as it has binders.
+    fn name(&self, var: Var) -> Name {
+        match self.inside_type.binary_search(&var) {
+            Ok(level) => Name::Bound((self.inside_type.len() - 1 - level) as u32),
+            Err(_) => Name::Free(var),
+        }
     }
 
     /// An omitted bound is `Top^{}`, except that `[^x]` is short for `[_^x <: Top^♦]`.
@@ -91,7 +102,7 @@ impl Reader<'_> {
         let atom = |&atom| match atom {
             ast::Atom::Fresh => Some(Atom::Fresh),
             ast::Atom::Name { symbol, hidden_by: 0, span } => {
-                self.resolve(symbol, Namespace::Term, span).map(Atom::from)
+                self.resolve(symbol, Namespace::Term, span).map(|var| Atom::Name(self.name(var)))
             }
             ast::Atom::Name { span, .. } => {
                 self.not_core(span, "no name has an `@`", "rename the hidden variable instead");

@@ -4,6 +4,7 @@ pub(crate) mod baseline;
 mod chart;
 pub(crate) mod data;
 pub(crate) mod html;
+pub(crate) mod latex;
 mod measure;
 pub(crate) mod table;
 

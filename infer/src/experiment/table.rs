@@ -1,4 +1,4 @@
-//! An experiment as tables, for a terminal or for LaTeX.
+//! An experiment as tables, and those as text for a terminal.
 
 use super::{CAVEAT, Experiment, Measure, Measures, Total};
 use crate::render::printable;
@@ -175,39 +175,4 @@ fn wrapped(note: &str) -> String {
         }
     }
     lines.iter().flat_map(|line| [line, "\n"]).collect()
-}
-
-/// A `table` for each, that needs no package.
-pub(crate) fn latex(experiment: &Experiment, extent: Extent) -> String {
-    let line = |row: &Vec<String>| {
-        // `\\` would take a `[` or a `*` at the start of the next row for its own.
-        let guard = if row[0].starts_with(['[', '*']) { "{}" } else { "" };
-        let cells: Vec<_> = row.iter().map(|cell| latex_text(cell)).collect();
-        format!("    {guard}{} \\\\\n", cells.join(" & "))
-    };
-    let render = |table: Table| {
-        let columns = "l".repeat(table.labels) + &"r".repeat(table.header.len() - table.labels);
-        let caption = latex_text(format!("{}. {}", table.title, table.note).trim_end());
-        let (header, rows) = (line(&table.header), table.rows.iter().map(line).collect::<String>());
-        format!(
-            "\\begin{{table}}\n  \\centering\\small\n  \\caption{{{caption}}}\n  \
-             \\begin{{tabular}}{{{columns}}}\n    \\hline\n{header}    \\hline\n{rows}    \\hline\n  \
-             \\end{{tabular}}\n\\end{{table}}\n"
-        )
-    };
-    tables(experiment, extent).into_iter().map(render).collect::<Vec<_>>().join("\n")
-}
-
-fn latex_text(text: &str) -> String {
-    let escape = |c| match c {
-        '&' | '%' | '$' | '#' | '_' | '{' | '}' => format!("\\{c}"),
-        '\\' => "\\textbackslash{}".into(),
-        '~' => "\\textasciitilde{}".into(),
-        '^' => "\\textasciicircum{}".into(),
-        '<' => "\\textless{}".into(),
-        '>' => "\\textgreater{}".into(),
-        '|' => "\\textbar{}".into(),
-        _ => c.to_string(),
-    };
-    text.chars().map(escape).collect()
 }

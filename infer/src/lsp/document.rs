@@ -67,21 +67,19 @@ impl Document {
     }
 
     pub(super) fn hover(&self, At { position }: At) -> Option<Value> {
-        let analysis = self.analysis()?;
-        let inferred = analysis.inferred.as_ref()?;
-        let (span, binder) = query::binder_at(&inferred.tree, position.offset(&self.source))?;
-        let why = query::explain(&self.source, &analysis.ast, inferred, binder, CLAIMS)?;
+        let view = self.view()?;
+        let (span, binder) = view.binder_at(position.offset(&self.source))?;
+        let why = query::explain(&view, binder, CLAIMS)?;
         let mut value =
             format!("```ra\n{}: {}\n```\n{}\n", why.name, why.ty, render::why::roots(&why));
         if !why.claims.is_empty() {
-            value += &format!("```text{}```\n", render::why::claims(&self.source, &why));
+            value += &format!("```text{}```\n", render::why::claims(&view.placed, &why));
         }
         Some(json!({"contents": {"kind": "markdown", "value": value}, "range": self.range(span)}))
     }
 
     pub(super) fn definition(&self, At { position }: At) -> Option<Value> {
-        let tree = &self.analysis()?.inferred.as_ref()?.tree;
-        Some(self.location(query::definition_at(tree, position.offset(&self.source))?))
+        Some(self.location(self.view()?.definition_at(position.offset(&self.source))?))
     }
 
     pub(super) fn inlay_hints(&self, Within { range, .. }: Within) -> Option<Value> {
@@ -122,12 +120,14 @@ impl Document {
         if let Some((analysis, hints)) = self.analysis().zip(self.hints())
             && self.errors().is_empty()
         {
-            let statements = analysis.ast.body.iter().map(|statement| statement.span);
+            let statements = analysis.ast.body.iter();
+            let statements =
+                statements.map(|statement| analysis.additions.original(statement.span));
             let here = statements.filter(|&span| touches(span)).reduce(Span::to);
-            let here = here.map_or(&[][..], |here| &hints.edits[hints.within(here)]);
+            let here = here.map_or_else(Vec::new, |here| hints.with_arenas(hints.within(here)));
             for (title, kind, edits) in [
                 ("insert the inferred annotations here", REWRITE, here),
-                ("insert all inferred annotations", ANNOTATE_FILE, &hints.edits),
+                ("insert all inferred annotations", ANNOTATE_FILE, hints.edits.iter().collect()),
             ] {
                 if is_wanted(kind) && !edits.is_empty() {
                     actions.push(self.action(title, kind, edits));
@@ -157,6 +157,10 @@ impl Document {
         self.checked().as_ref().ok()?.analysis()
     }
 
+    fn view(&self) -> Option<query::View<'_>> {
+        query::View::new(&self.source, self.analysis()?)
+    }
+
     fn hints(&self) -> Option<&Hints> {
         self.analysis().map(|analysis| self.hints.get_or_init(|| Hints::new(analysis)))
     }
@@ -182,7 +186,12 @@ impl Document {
         })
     }
 
-    fn action(&self, title: &str, kind: &str, edits: &[Edit]) -> Value {
+    fn action<'a>(
+        &self,
+        title: &str,
+        kind: &str,
+        edits: impl IntoIterator<Item = &'a Edit>,
+    ) -> Value {
         let changes = json!({self.source.name(): self.text_edits(edits)});
         json!({"title": title, "kind": kind, "edit": {"changes": changes}})
     }

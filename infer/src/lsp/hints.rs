@@ -2,8 +2,10 @@
 //!
 //! The hints of one signature or one written type belong together: they hold matching parentheses,
 //! and bind names for each other. A hint that mentions an inferred quantifier also needs the
-//! signatures around it.
+//! signatures around it. Added arenas were tried only all together, and any hint may name them, so
+//! they go in with each.
 
+use std::collections::BTreeSet;
 use std::ops::Range;
 
 use crate::syntax::ast::{Ast, ExprKind};
@@ -19,6 +21,8 @@ pub(super) struct Hints {
     /// By edit, the number of its unit.
     unit_of: Vec<usize>,
     units: Vec<Unit>,
+    /// The edits that add arenas, and those that they need, in order.
+    arenas: Vec<usize>,
 }
 
 struct Unit {
@@ -45,8 +49,8 @@ impl Hints {
             }
             is_same_place
         });
-        let mut hints = Self { edits, unit_of: Vec::new(), units: Vec::new() };
-        let mut regions = regions(&analysis.ast).into_iter().peekable();
+        let mut hints = Self { edits, unit_of: Vec::new(), units: Vec::new(), arenas: Vec::new() };
+        let mut regions = regions(analysis).into_iter().peekable();
         let mut around: Vec<(usize, u32)> = Vec::new();
         while let Some(&Edit { span, .. }) = hints.edits.get(hints.unit_of.len()) {
             while regions.next_if(|region| region.span.end < span.start).is_some() {}
@@ -62,6 +66,9 @@ impl Hints {
             hints.unit_of.resize(edits.end, number);
             hints.units.push(Unit { edits, outer, has_inferred_name });
         }
+        let added = analysis.additions.offsets().map(|at| Span { start: at, end: at });
+        let needed = added.flat_map(|at| hints.within(at)).flat_map(|hint| hints.needs(hint));
+        hints.arenas = needed.collect::<BTreeSet<_>>().into_iter().collect();
         hints
     }
 
@@ -73,27 +80,37 @@ impl Hints {
 
     /// What accepting one hint inserts, in source order, unless that is too much.
     pub(super) fn insertion(&self, hint: usize) -> Option<Vec<&Edit>> {
+        let needed = self.needs(hint).take(INSERTED_TOGETHER + 1);
+        let edits = (self.arenas.len() <= INSERTED_TOGETHER).then(|| self.with_arenas(needed));
+        edits.filter(|edits| edits.len() <= INSERTED_TOGETHER)
+    }
+
+    /// The edits of `hints` and of the added arenas, in source order.
+    pub(super) fn with_arenas(&self, hints: impl Iterator<Item = usize>) -> Vec<&Edit> {
+        let all: BTreeSet<_> = hints.chain(self.arenas.iter().copied()).collect();
+        all.into_iter().map(|index| &self.edits[index]).collect()
+    }
+
+    /// The hints that `hint` cannot go in without, itself included.
+    fn needs(&self, hint: usize) -> impl Iterator<Item = usize> {
         let own = &self.units[self.unit_of[hint]];
-        let outer = |unit: &&Unit| Some(&self.units[unit.outer.filter(|_| own.has_inferred_name)?]);
-        let indices =
-            std::iter::successors(Some(own), outer).flat_map(|unit| unit.edits.clone().rev());
-        let mut edits: Vec<_> =
-            indices.take(INSERTED_TOGETHER + 1).map(|index| &self.edits[index]).collect();
-        edits.reverse();
-        (edits.len() <= INSERTED_TOGETHER).then_some(edits)
+        let outer =
+            move |unit: &&Unit| Some(&self.units[unit.outer.filter(|_| own.has_inferred_name)?]);
+        std::iter::successors(Some(own), outer).flat_map(|unit| unit.edits.clone())
     }
 }
 
 /// The outermost regions, in source order.
-fn regions(ast: &Ast) -> Vec<Region> {
+fn regions(Analysis { ast, additions, .. }: &Analysis) -> Vec<Region> {
     let signatures = ast.exprs.iter().filter_map(|(_, expr)| {
         let ExprKind::Function(function) = &expr.kind else { return None };
+        let start = additions.original(function.lists.first()?.span).start;
         // A body that is a lambda has hints of its own at its very start.
-        let end = ast.exprs[function.body].span.start.saturating_sub(1);
-        let span = Span { start: function.lists.first()?.span.start, end };
-        Some(Region { span, scope_end: expr.span.end })
+        let end = additions.original(ast.exprs[function.body].span).start.saturating_sub(1);
+        Some(Region { span: Span { start, end }, scope_end: additions.original(expr.span).end })
     });
-    let types = ast.types.iter().map(|(_, ty)| Region { span: ty.span, scope_end: ty.span.end });
+    let types = ast.types.iter().map(|(_, ty)| additions.original(ty.span));
+    let types = types.map(|span| Region { span, scope_end: span.end });
     let mut regions: Vec<_> = signatures.chain(types).collect();
     regions.sort_by_key(|region| (region.span.start, std::cmp::Reverse(region.span.end)));
     regions.dedup_by(|inner, outer| outer.span.contains(inner.span));

@@ -132,6 +132,17 @@ impl Additions {
         Span { start: offset(span.start), end: offset(span.end) }
     }
 
+    /// Where the character at `offset` of the original is in the edited text.
+    pub(crate) fn edited(&self, offset: u32) -> u32 {
+        let after = self.insertions.partition_point(|insertion| insertion.at <= offset);
+        self.insertions[..after].last().map_or(offset, |last| last.end() + (offset - last.at))
+    }
+
+    /// The offsets in the original at which something is inserted.
+    pub(crate) fn offsets(&self) -> impl Iterator<Item = u32> {
+        self.insertions.iter().map(|insertion| insertion.at)
+    }
+
     /// Whether `span` of the edited text is past the start of an addition and before its end.
     pub(crate) fn is_inside(&self, span: Span) -> bool {
         self.last_from(span.start)

@@ -15,7 +15,7 @@ use self::culprits::{Culprits, culprits};
 use self::plan::{Need, Plan, Progress};
 use self::sites::Sites;
 use crate::analysis::{Effort, as_written};
-use crate::{Analysis, Code, Diagnostic, Help, Options, Source, Span};
+use crate::{Analysis, Binding, Code, Diagnostic, Help, Options, Source, Span, report};
 
 /// The most analyses that follow the blame. The coarser placements come after them.
 const ROUNDS: usize = 32;
@@ -68,6 +68,17 @@ pub(crate) fn suggest(text: &str, options: &Options, written: &mut Analysis) {
         };
         diagnostic.help.push(Help { message: message.into(), edits: std::mem::take(&mut edits) });
     }
+}
+
+/// The `val` of each added arena, at the place where it is inserted.
+pub(crate) fn added_bindings(analysis: &Analysis) -> Vec<Binding> {
+    let Analysis { ast, inferred, additions, .. } = analysis;
+    let inferred = inferred.iter().filter(|_| additions.arenas() > 0);
+    let bindings = inferred.flat_map(|inferred| report::describe(ast, inferred));
+    let added = bindings.filter(|(binding, _)| additions.is_inside(binding.span));
+    added
+        .map(|(binding, _)| Binding { span: additions.original(binding.span), ..binding })
+        .collect()
 }
 
 fn is_about_qualifiers(diagnostic: &Diagnostic) -> bool {

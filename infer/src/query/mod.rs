@@ -1,7 +1,9 @@
 //! Questions about one name in an analysed program, for `infer why` and the language server.
 
 mod names;
+mod view;
 mod why;
 
-pub(crate) use self::names::{binder_at, binders_named, definition_at};
+pub(crate) use self::names::{binders_named, nearest_name};
+pub(crate) use self::view::View;
 pub(crate) use self::why::{Explanation, explain};

@@ -16,8 +16,14 @@ pub(crate) fn binders_named(ast: &Ast, tree: &Tree, name: &str) -> Vec<BinderId>
     binders
 }
 
+/// The name of a binder that `name` may be a slip for.
+pub(crate) fn nearest_name<'a>(ast: &'a Ast, tree: &Tree, name: &str) -> Option<&'a str> {
+    let symbols = tree.binders.iter().filter_map(|(_, binder)| binder.symbol);
+    crate::spelling::nearest(name, symbols.map(|symbol| ast.symbols.name(symbol)))
+}
+
 /// The name at `offset` or just before it, and the binder of a value or qualifier that it means.
-pub(crate) fn binder_at(tree: &Tree, offset: u32) -> Option<(Span, BinderId)> {
+pub(super) fn binder_at(tree: &Tree, offset: u32) -> Option<(Span, BinderId)> {
     let is_named = |binder: &Binder| binder.symbol.or(binder.type_symbol).is_some();
     let bound = tree.binders.iter().filter(|(_, binder)| is_named(binder));
     let uses = tree.uses.iter().copied();
@@ -30,7 +36,7 @@ pub(crate) fn binder_at(tree: &Tree, offset: u32) -> Option<(Span, BinderId)> {
 }
 
 /// Where the name at `offset` is bound, be it that of a value, a qualifier or a type.
-pub(crate) fn definition_at(tree: &Tree, offset: u32) -> Option<Span> {
+pub(super) fn definition_at(tree: &Tree, offset: u32) -> Option<Span> {
     let value = binder_at(tree, offset).map(|(span, id)| (span, tree.binders[id].span));
     let types = tree.type_uses.iter().copied();
     narrowest(value.into_iter().chain(types), offset).map(|(_, definition)| definition)

@@ -5,6 +5,7 @@ use std::collections::VecDeque;
 use reach_solver::{Atom, BinderKind, Derivations, Step};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::View;
 use crate::generate::reason::{Provenance, Reason};
 use crate::inference::Inferred;
 use crate::report::{Described, describe_binder};
@@ -38,13 +39,8 @@ pub(crate) struct Link {
 }
 
 /// Explains `binder` in at most `most` claims, if anything was inferred for it.
-pub(crate) fn explain(
-    source: &Source,
-    ast: &Ast,
-    inferred: &Inferred,
-    binder: BinderId,
-    most: usize,
-) -> Option<Explanation> {
+pub(crate) fn explain(view: &View, binder: BinderId, most: usize) -> Option<Explanation> {
+    let (source, ast, inferred) = (&*view.placed, view.ast, view.inferred);
     let Described { atom, ty, mut names } = describe_binder(ast, inferred, binder)?;
     let Binder { symbol, type_symbol, .. } = inferred.tree.binders[binder];
     let name = ast.symbols.name(symbol.or(type_symbol)?).to_owned();

@@ -17,6 +17,8 @@ pub(crate) const CLOSING: &str = "\n]}\n";
 pub(crate) struct Facts {
     pub ty: Option<String>,
     pub bindings: Vec<Binding>,
+    /// The arenas that inference declared.
+    pub added: Vec<Binding>,
     pub value: Option<String>,
 }
 
@@ -44,6 +46,8 @@ struct BindingEntry<'a> {
     ty: &'a str,
     qualifier: &'a [String],
     reaches: &'a [String],
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    added: bool,
 }
 
 #[derive(Serialize)]
@@ -86,13 +90,15 @@ struct Place {
 
 /// The entry of a file that was read.
 pub(crate) fn file(source: &Source, facts: &Facts, diagnostics: &[Diagnostic]) -> String {
+    let entry = |binding| binding_entry(source, binding);
+    let added = facts.added.iter().map(|arena| BindingEntry { added: true, ..entry(arena) });
     serialize(&File {
         path: source.name(),
         ok: diagnostics.is_empty(),
         ty: facts.ty.as_deref(),
         value: facts.value.as_deref(),
         error: None,
-        bindings: facts.bindings.iter().map(|binding| binding_entry(source, binding)).collect(),
+        bindings: facts.bindings.iter().map(entry).chain(added).collect(),
         diagnostics: diagnostics.iter().map(|error| diagnostic_entry(source, error)).collect(),
     })
 }
@@ -115,6 +121,7 @@ fn binding_entry<'a>(source: &Source, binding: &'a Binding) -> BindingEntry<'a> 
         ty: &binding.ty,
         qualifier: &binding.qualifier,
         reaches: &binding.reaches,
+        added: false,
     }
 }
 

@@ -141,22 +141,14 @@ impl Shaper<'_> {
         };
         let message = format!("cannot find {what}`{name}` in this scope");
         let diagnostic = Diagnostic::new(Code::Unbound, message, span, "not bound here");
-        if self.diagnostics.len() >= SUGGESTIONS || name.len() > 64 {
+        if self.diagnostics.len() >= SUGGESTIONS {
             return diagnostic;
         }
         let declared = self.names.declarations.iter().rev().map(|declaration| declaration.symbol);
         let declared = declared.filter(|&symbol| self.names.find(namespace, symbol, 0).is_some());
-        let nearest = declared
-            .map(|symbol| self.ast.symbols.name(symbol))
-            .chain(built_in.iter().copied())
-            .filter(|candidate| candidate.len().abs_diff(name.len()) <= 8)
-            .map(|candidate| {
-                (strsim::osa_distance(&candidate.to_lowercase(), &name.to_lowercase()), candidate)
-            })
-            .filter(|&(distance, _)| distance <= name.chars().count() / 3)
-            .min_by_key(|&(distance, _)| distance);
-        match nearest {
-            Some((_, text)) => diagnostic
+        let names = declared.map(|symbol| self.ast.symbols.name(symbol));
+        match crate::spelling::nearest(name, names.chain(built_in.iter().copied())) {
+            Some(text) => diagnostic
                 .help(format!("did you mean `{text}`?"), vec![Edit { span, text: text.into() }]),
             None => diagnostic,
         }

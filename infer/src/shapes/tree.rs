@@ -1,7 +1,5 @@
 //! The shaped tree: names resolved, aliases expanded, instantiations explicit, and `scoped` lifted.
 
-use std::sync::OnceLock;
-
 use reach_core::{Base, BinaryOp, Sort, UnaryOp};
 use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
@@ -23,7 +21,6 @@ pub(crate) struct Tree {
     pub binders: Table<BinderId, Binder>,
     pub shapes: Table<ShapeId, Shape>,
     pub written: Table<WrittenId, Written>,
-    pub(super) calls: OnceLock<FxHashMap<Span, Span>>,
     /// Each name in a term or a qualifier, with its binder. Statements that are left out count too.
     pub uses: Vec<(Span, BinderId)>,
     /// Each use of a type variable or an alias, with the place where that is bound.
@@ -222,21 +219,6 @@ pub(crate) struct Layer {
 impl Tree {
     pub(crate) fn shape(&self, node: NodeId) -> Shape {
         self.shapes[self.nodes[node].shape]
-    }
-
-    /// Where the call is, by where its argument is. Only diagnostics ask for this.
-    pub(crate) fn calls(&self) -> &FxHashMap<Span, Span> {
-        self.calls.get_or_init(|| {
-            let calls =
-                self.nodes.iter().filter(|(_, node)| matches!(node.kind, NodeKind::Apply(..)));
-            calls
-                .flat_map(|(call, node)| {
-                    self.operands(call)
-                        .into_iter()
-                        .map(|operand| (self.nodes[operand].span, node.span))
-                })
-                .collect()
-        })
     }
 
     /// Frees all of `ast` but the types and the functions' headers, which annotations go into.

@@ -6,6 +6,7 @@ use crate::syntax::{self, limits};
 use crate::{Code, Diagnostic, Edit, Span};
 
 const MARK: char = '\u{feff}';
+const BINARY: &str = "the file holds binary data, not text";
 const UTF8_MARK: &[u8] = b"\xef\xbb\xbf";
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -46,7 +47,7 @@ pub(super) fn decode(mut bytes: Vec<u8>) -> Decoded {
         [0xfe, 0xff, ..] => return decode_utf16(&bytes[2..], ByteOrder::Big, true),
         _ if bytes.contains(&0) => {
             return guess_byte_order(&bytes)
-                .map_or_else(binary, |order| decode_utf16(&bytes, order, false));
+                .map_or_else(|| with_nul(&bytes), |order| decode_utf16(&bytes, order, false));
         }
         _ => {}
     }
@@ -67,8 +68,20 @@ fn refuse(message: &str) -> Decoded {
 }
 
 fn binary() -> Decoded {
-    let error = Diagnostic::about_file(Code::Encoding, "the file holds binary data, not text");
+    let error = Diagnostic::about_file(Code::Encoding, BINARY);
     Err((String::new(), error.into()))
+}
+
+/// Points at the first NUL, if the file is text otherwise.
+fn with_nul(bytes: &[u8]) -> Decoded {
+    let text = str::from_utf8(bytes.strip_prefix(UTF8_MARK).unwrap_or(bytes)).unwrap_or_default();
+    match text.find('\0').filter(|_| !text.contains(|c| c != '\0' && is_binary(c))) {
+        Some(at) => {
+            let error = Diagnostic::new(Code::Encoding, BINARY, Span::of(at..at + 1), "a NUL byte");
+            Err((text.into(), error.into()))
+        }
+        None => binary(),
+    }
 }
 
 /// Whether `c` is a control character that no editor or terminal leaves in text.

@@ -98,3 +98,31 @@ fn labels_far_apart_keep_their_line_numbers() {
         ran.fails(1, line);
     }
 }
+
+#[test]
+fn a_slip_gets_the_word_that_was_meant() {
+    piped("", "val ﬁle = 1; file").fails(1, "did you mean `ﬁle`?");
+    piped("", "val a = 1; aa").fails(1, "did you mean `a`?");
+    let sandbox = Sandbox::new().with("a.ra", "val again = 1").with("tests/b.ra", "1");
+    sandbox.infer("why a.ra agian").fails(2, "did you mean `again`?");
+    sandbox.infer("chek a.ra").fails(2, "did you mean 'check'?");
+    assert_eq!(sandbox.infer("tests").success(), "1");
+}
+
+#[test]
+fn a_trace_has_nothing_from_dependencies() {
+    let trace = piped("-v", "def id(x) = x").stderr;
+    assert!(
+        trace.contains("solved") && trace.lines().all(|line| line.contains(" reach_")),
+        "{trace}"
+    );
+}
+
+#[test]
+fn a_long_way_is_shown_by_its_ends() {
+    let aliases: String = (0..40).map(|n| format!("val a{} = a{n}\n", n + 1)).collect();
+    let ran = piped("", format!("{{\nval a0 = new Ref(1) scoped\n{aliases}a40\n}}"));
+    for part in ["`a0` is allocated", "this reaches `a0`", "this reaches `a39`", "34 more steps"] {
+        ran.fails(1, part);
+    }
+}

@@ -79,10 +79,18 @@ fn names_and_source_stay_text() {
     let output = |flags: &str| sandbox.infer(&format!("experiment {name} {flags}")).success();
     assert!(output("--format csv").contains("\n\"'=1,\"\"<b>&\\x_%.ra\",default,true,"));
     let latex = output("--format latex --per-program --report r.html");
-    assert!(latex.contains(r"\textless{}b\textgreater{}\&\textbackslash{}x\_\%.ra & default"));
+    assert!(latex.contains(r"\textless{}b\textgreater{}\&\textbackslash{}x\_\%.ra}"), "{latex}");
     let page = sandbox.text("r.html");
     assert!(page.contains("&lt;b&gt;&amp;") && page.contains("&lt;/pre&gt;&lt;script&gt;"));
     assert!(page.contains("<svg") && !page.contains("<script"));
+}
+
+#[test]
+fn latex_has_only_characters_that_every_engine_can_set() {
+    let sandbox = Sandbox::new().with("größe--数.ra", "1");
+    let latex = sandbox.infer("experiment . --format latex --per-program").success();
+    assert!(latex.contains(r#"gr\"{o}\ss{}e-{}-{}\textlangle{}U+6570\textrangle{}.ra"#), "{latex}");
+    assert!(latex.is_ascii());
 }
 
 #[test]

@@ -75,6 +75,8 @@ fn what_is_not_text_is_an_encoding_error() {
     ] {
         piped("check", bytes).fails(1, "error[encoding]");
     }
+    piped("check --format short", "val a = 1\nval b = 2\0 // padded\n")
+        .fails(1, "<stdin>:2:10: error[encoding]: the file holds binary data, not text: a NUL");
     let half_a_diamond = b"val a = 1\nval b: Int^\xe2\x99 = 2";
     piped("check --format short", half_a_diamond)
         .fails(1, "<stdin>:2:13: error[encoding]: the byte 0x99");

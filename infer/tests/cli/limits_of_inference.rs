@@ -91,13 +91,16 @@ fn every_type_nests_200_deep() {
     }
 }
 
-/// Written out, these three are too large to be read again, as docs/limits.md says.
+/// Written out, the first and the last are too large to be read again, as docs/limits.md says.
 #[test]
 fn hundreds_of_quantifiers_and_thousands_of_parameters_are_accepted() {
     runs_and_prints(&nested("def f(x: _) = x; 1", "forall [A] => _", "Int"), "1");
-    runs_and_prints(&(nested("val f = _\nf", "x => _", "1") + &"(0)".repeat(DEPTH)), "1");
+    let generic = nested("val f = _\nf", "x => _", "1") + &"(0)".repeat(DEPTH);
+    runs_and_prints(&generic, "1");
+    capped("check", &capped("--emit core", &generic).success()).success();
     let definition = format!("def f({}) = x\n", "x: Int, ".repeat(LENGTH));
     runs_and_prints(&format!("{definition}f{}", "(1)".repeat(LENGTH)), "1");
+    capped("--emit core", &definition).fails(1, "error[limit]: the core of this program");
 }
 
 #[test]

@@ -18,8 +18,12 @@ struct Editor {
 
 impl Editor {
     fn open(text: &str) -> Self {
+        Self::with_flags("", text)
+    }
+
+    fn with_flags(flags: &str, text: &str) -> Self {
         let sandbox = Sandbox::new();
-        let mut server = sandbox.command("lsp").spawn().unwrap();
+        let mut server = sandbox.command(&format!("lsp {flags}")).spawn().unwrap();
         let replies = BufReader::new(server.stdout.take().unwrap());
         let mut editor = Self { server, replies, _sandbox: sandbox };
         assert_eq!(editor.request("shutdown", Value::Null), Err(-32002));
@@ -145,6 +149,37 @@ fn a_broken_statement_leaves_the_other_hints_and_hovers() {
     for part in ["b: Ref[Int]^𝑥", "roots: 𝑥", "4 | val b = 𝑥"] {
         assert!(hover["contents"]["value"].as_str().unwrap().contains(part), "{hover}");
     }
+}
+
+#[test]
+fn errors_in_stating_constraints_leave_the_other_hints_too() {
+    let text = "def id[T](x: T) = x\nval a = new Ref(1)\nval bad = id[Ref[Int]^♦](a)\nval worse = bad\n\
+                def f() = { id[Ref[Int]^♦](a); val c = a; 1 }\nval b = a";
+    let mut editor = Editor::open(text);
+    assert_eq!(editor.diagnostics().as_array().unwrap().len(), 2);
+    let hints = editor.hints();
+    let on_line = |line: usize| hints.iter().any(|hint| hint["position"]["line"] == line);
+    assert_eq!([1, 2, 3, 4, 5].map(on_line), [true, false, false, true, true]);
+}
+
+#[test]
+fn added_arenas_are_hints_that_go_in_with_any_other() {
+    let text = "val 𝑥 = new Ref(new Ref(1)); val b = !𝑥\n\
+                def f(n) = m => !(!new Ref(new Ref(n + m)))\nval c = b";
+    let mut editor = Editor::with_flags("--place-arenas", text);
+    assert_eq!(editor.diagnostics(), json!([]));
+    let hints = editor.hints();
+    assert!(hints.iter().any(|hint| hint["label"] == " at _arena"));
+    let here = editor.ask("codeAction", "range", range((2, 0), (2, 0)));
+    let edits = hints.iter().map(|hint| &hint["textEdits"]);
+    for edits in edits.chain([&here[0]["edit"]["changes"][URI]]) {
+        piped("", apply(text, edits)).success();
+    }
+    let name = find(text, "!«𝑥»");
+    let hover = editor.ask("hover", "position", name["start"].clone());
+    assert_eq!(hover["range"], name);
+    let found = editor.ask("definition", "position", find(text, "c = «b»")["start"].clone());
+    assert_eq!(found["range"], find(text, "val «b»"));
 }
 
 #[test]

@@ -53,16 +53,20 @@ fn reports_are_in_the_positions_of_the_source() {
         piped("--place-arenas --format json", "val a = new Ref(new Ref(1)); val b = a").json();
     let bindings = report["files"][0]["bindings"].as_array().unwrap();
     let columns: Vec<_> = bindings.iter().map(|binding| &binding["column"]).collect();
-    assert_eq!(columns, [5, 34]);
+    assert_eq!(columns, [5, 34, 1]);
+    assert_eq!((&bindings[2]["name"], &bindings[2]["added"]), (&"_arena".into(), &true.into()));
+    assert!(bindings[0].get("added").is_none());
     let division = "val a = new Ref(new Ref(0)); 1 / !(!a)";
     piped("run --place-arenas --format short", division).fails(1, "<stdin>:1:30: error[runtime]");
 }
 
 #[test]
-fn why_explains_an_added_arena_and_the_server_adds_none() {
-    let sandbox = Sandbox::new().with("a.ra", "val a = new Ref(new Ref(1))\nval b = !a");
-    assert!(sandbox.infer("why --place-arenas a.ra b").success().contains("Ref[Int]^_arena"));
-    sandbox.infer("lsp --place-arenas").fails(2, "quick fixes");
+fn why_explains_an_added_arena_in_the_positions_of_the_source() {
+    let sandbox = Sandbox::new().with("a.ra", "val a = new Ref(new Ref(1)); val b = !a");
+    let why = sandbox.infer("why --place-arenas a.ra:1:34").success();
+    assert!(why.starts_with("b: Ref[Int]^_arena\n  bound at a.ra:1:34\n"), "{why}");
+    let arena = sandbox.infer("why --place-arenas a.ra _arena").success();
+    assert!(arena.contains("bound at a.ra:1:1\n"), "{arena}");
 }
 
 #[test]
