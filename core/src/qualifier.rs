@@ -89,7 +89,10 @@ impl Qualifier {
 
     /// Whether `atom` is a member.
     pub fn contains(&self, atom: impl Into<Atom>) -> bool {
-        self.atoms().binary_search(&atom.into()).is_ok()
+        match self.0 {
+            Atoms::Inline { .. } => self.atoms().contains(&atom.into()),
+            Atoms::Shared { ref atoms, .. } => atoms.binary_search(&atom.into()).is_ok(),
+        }
     }
 
     /// Whether `♦` is a member.
@@ -148,7 +151,11 @@ impl Eq for Qualifier {}
 impl Hash for Qualifier {
     fn hash<H: Hasher>(&self, state: &mut H) {
         match &self.0 {
-            Atoms::Inline { .. } => self.atoms().hash(state),
+            Atoms::Inline { .. } => self.atoms().iter().for_each(|atom| match *atom {
+                Atom::Fresh => state.write_u64(1),
+                Atom::Name(Name::Free(Var(number))) => state.write_u64(u64::from(number) << 2 | 2),
+                Atom::Name(Name::Bound(index)) => state.write_u64(u64::from(index) << 2 | 3),
+            }),
             Atoms::Shared { hash, .. } => hash.hash(state),
         }
     }

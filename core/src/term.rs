@@ -30,6 +30,11 @@ impl Program {
         TermId(self.terms.len() as u32 - 1)
     }
 
+    /// Makes room for this many more terms.
+    pub fn reserve(&mut self, terms: usize) {
+        self.terms.reserve_exact(terms);
+    }
+
     /// Every term that has been added, by [`TermId::index`].
     pub fn terms(&self) -> &[Term] {
         &self.terms

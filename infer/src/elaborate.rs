@@ -62,6 +62,9 @@ fn fill_in(
         types: vec![None; generated.types.len()].into(),
         heirs: FxHashMap::default(),
     };
+    elaborator.out.program.reserve(drafts.len());
+    elaborator.out.spans.reserve_exact(drafts.len());
+    elaborator.out.names.reserve_exact(generated.atom_count());
     elaborator.find_heirs();
     elaborator.out.program.body = elaborator.block(&generated.body, Need::Fits);
     (elaborator.out, elaborator.vars)

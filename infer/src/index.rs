@@ -3,26 +3,28 @@
 use std::marker::PhantomData;
 use std::ops::{Index, IndexMut};
 
+use reach_solver::Forecast;
+
 /// A position in a [`Table`].
 pub(crate) trait Id: Copy {
     fn new(index: usize) -> Self;
     fn index(self) -> usize;
 }
 
-/// Declares an [`Id`].
+/// Declares an [`Id`]. It is stored as its successor, so that an optional one takes no more room.
 macro_rules! id {
     ($(#[$doc:meta])* $name:ident) => {
         $(#[$doc])*
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-        pub(crate) struct $name(u32);
+        pub(crate) struct $name(std::num::NonZeroU32);
 
         impl $crate::index::Id for $name {
             fn new(index: usize) -> Self {
-                Self(index as u32)
+                Self(std::num::NonZeroU32::MIN.saturating_add(index as u32))
             }
 
             fn index(self) -> usize {
-                self.0 as usize
+                self.0.get() as usize - 1
             }
         }
     };
@@ -37,6 +39,10 @@ impl<I: Id, T> Table<I, T> {
     pub(crate) fn push(&mut self, item: T) -> I {
         self.0.push(item);
         I::new(self.0.len() - 1)
+    }
+
+    pub(crate) fn reserve(&mut self, forecast: Forecast) {
+        forecast.reserve(&mut self.0);
     }
 
     pub(crate) fn values_mut(&mut self) -> impl Iterator<Item = &mut T> {

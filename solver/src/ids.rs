@@ -1,5 +1,7 @@
 //! The indices by which a system refers to its parts.
 
+use std::num::NonZeroU32;
+
 /// Declares an index, and lets it index a vector of `$item`.
 macro_rules! index {
     ($(#[$doc:meta])* $vis:vis $name:ident for $item:ty) => {
@@ -19,6 +21,12 @@ macro_rules! index {
             }
         }
 
+        indexes!($name, $item);
+    };
+}
+
+macro_rules! indexes {
+    ($name:ident, $item:ty) => {
         impl std::ops::Index<$name> for Vec<$item> {
             type Output = $item;
 
@@ -50,7 +58,22 @@ index!(
 index!(pub(crate) ConstraintId for crate::constraint::Stated);
 index!(pub(crate) PositionId for crate::variable::Position);
 index!(pub(crate) FactId for crate::variable::Fact);
-index!(pub(crate) EdgeId for crate::solve::Edge);
+
+/// An edge's number plus one, so that the links between edges take no more room than that.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct EdgeId(NonZeroU32);
+
+impl EdgeId {
+    pub(crate) fn new(index: usize) -> Self {
+        Self(NonZeroU32::MIN.saturating_add(index as u32))
+    }
+
+    pub(crate) fn index(self) -> usize {
+        self.0.get() as usize - 1
+    }
+}
+
+indexes!(EdgeId, crate::solve::Edge);
 
 impl Atom {
     /// The freshness marker `♦`.

@@ -43,6 +43,7 @@
 mod ablation;
 mod blame;
 mod constraint;
+mod forecast;
 mod ids;
 pub mod reference;
 mod set;
@@ -55,6 +56,8 @@ mod variable;
 pub use ablation::Ablation;
 pub use blame::{Failure, FailureKind, Step, Thread};
 pub use constraint::{Call, Constraint, Depth, Extent, Replacement};
+#[doc(hidden)]
+pub use forecast::Forecast;
 pub use ids::{Atom, Choice, Origin, Scope, Subst, Var};
 pub use solution::{Counts, Solution};
 pub use solve::Derivations;

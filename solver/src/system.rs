@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 
 use crate::ablation::Ablation;
 use crate::constraint::{Call, Constraint, Depth, Entry, Extent, Replacement, Stated};
+use crate::forecast::Forecast;
 use crate::ids::{Atom, Choice, ConstraintId, FactId, Origin, PositionId, Scope, Subst, Var};
 use crate::set::{AtomSet, Member};
 use crate::solution::Solution;
@@ -82,6 +83,17 @@ impl System {
     /// Restricts how atoms are avoided.
     pub fn set_avoidance(&mut self, avoidance: Avoidance) {
         self.avoidance = avoidance;
+    }
+
+    /// Makes room for the rest of the system. It is no part of the stable API.
+    #[doc(hidden)]
+    pub fn reserve(&mut self, forecast: Forecast) {
+        forecast.reserve(&mut self.binders);
+        forecast.reserve(&mut self.vars);
+        forecast.reserve(&mut self.positions);
+        forecast.reserve(&mut self.entries);
+        forecast.reserve(&mut self.constraints);
+        forecast.reserve(&mut self.facts);
     }
 
     /// Finds the least solution.
@@ -286,7 +298,8 @@ impl System {
     ) {
         let variable = &self.vars[from];
         let never = matches!(variable.kind, Kind::Fixed(_))
-            && when.is_some_and(|atom| !variable.set.contains(atom));
+            && (when.is_some_and(|atom| !variable.set.contains(atom))
+                || variable.set.atoms().all(|atom| atom == Atom::FRESH));
         if !never {
             self.state(Constraint::Observe { from, capture, extent, when }, origin);
         }

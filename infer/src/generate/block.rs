@@ -1,7 +1,7 @@
 //! The constraints of statements and blocks.
 
 use reach_core::Base;
-use reach_solver::{Atom, BinderKind, Role, Scope, Var};
+use reach_solver::{Atom, BinderKind, Forecast, Role, Scope, Var};
 
 use super::choice::{Part, Site};
 use super::draft::{Block, DraftKind, Statement};
@@ -13,7 +13,14 @@ use crate::shapes::tree::{self, BinderId, NodeId, NodeKind, Placement, Shape, Va
 
 impl Generator<'_> {
     pub(super) fn program(&mut self) {
-        let statements = self.statements(&self.tree.body.statements);
+        let all = &self.tree.body.statements;
+        let (sample, rest) = all.split_at(Forecast::due(all.len()).min(all.len()));
+        let mut statements = Vec::with_capacity(all.len());
+        self.statements(sample, &mut statements);
+        if !rest.is_empty() {
+            self.reserve(Forecast::new(sample.len(), all.len(), 8 * self.tree.nodes.len()));
+            self.statements(rest, &mut statements);
+        }
         let result = self.tree.body.result.map(|result| self.infer(result));
         self.out.result = result.map(Value::qty);
         self.out.body = Block { statements, result: result.map(|result| result.term) };
@@ -22,7 +29,8 @@ impl Generator<'_> {
     /// `expected` stands outside the block, so coercing the result to it avoids the block's names.
     pub(super) fn block(&mut self, block: &tree::Block, expected: TyId, span: Span) -> Value {
         let outside = self.scope;
-        let statements = self.statements(&block.statements);
+        let mut statements = Vec::with_capacity(block.statements.len());
+        self.statements(&block.statements, &mut statements);
         let Some(result) = block.result else {
             self.scope = outside;
             let block = Box::new(Block { statements, result: None });
@@ -80,11 +88,10 @@ impl Generator<'_> {
         self.out.drafts[term].span
     }
 
-    fn statements(&mut self, statements: &[tree::Statement]) -> Vec<Statement> {
-        let mut out = Vec::with_capacity(statements.len());
+    fn statements(&mut self, statements: &[tree::Statement], out: &mut Vec<Statement>) {
         for statement in statements {
             match statement {
-                tree::Statement::Val(val) => self.val(val, &mut out),
+                tree::Statement::Val(val) => self.val(val, out),
                 &tree::Statement::Expr(node) => {
                     let value = self.infer(node);
                     self.observe_if_fresh(value.qual, self.span_of(value));
@@ -92,7 +99,6 @@ impl Generator<'_> {
                 }
             }
         }
-        out
     }
 
     fn val(&mut self, val: &Val, out: &mut Vec<Statement>) {

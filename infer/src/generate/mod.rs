@@ -17,7 +17,9 @@ pub(crate) mod reason;
 pub(crate) mod types;
 
 use reach_core::Sort;
-use reach_solver::{Atom, BinderKind, Choice, Extent, Origin, Position, Role, Scope, System, Var};
+use reach_solver::{
+    Atom, BinderKind, Choice, Extent, Forecast, Origin, Position, Role, Scope, System, Var,
+};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(crate) use self::choice::{Decision, Decisions, Dispensable};
@@ -174,6 +176,15 @@ impl Value {
 }
 
 impl Generator<'_> {
+    fn reserve(&mut self, forecast: Forecast) {
+        self.system.reserve(forecast);
+        self.out.drafts.reserve(forecast);
+        self.out.types.reserve(forecast);
+        forecast.reserve(&mut self.out.sources);
+        forecast.reserve(&mut self.out.provenance);
+        forecast.reserve(&mut self.out.offers);
+    }
+
     fn origin(&mut self, reason: Reason, span: Span) -> Origin {
         self.out.provenance.push(Provenance { reason, span });
         Origin(self.out.provenance.len() as u32 - 1)

@@ -1,7 +1,7 @@
 //! Types whose qualifiers are the solver's variables, and substitution in them.
 
 use reach_core::{Base, Sort};
-use reach_solver::{Atom, BinderKind, Depth, Origin, Replacement, Subst, Var};
+use reach_solver::{Atom, BinderKind, Depth, Forecast, Origin, Replacement, Subst, Var};
 
 use super::Generator;
 use crate::deeper;
@@ -92,6 +92,10 @@ impl Types {
         let is_ground =
             !matches!(ty, Ty::Var(_)) && parts.iter().all(|&part| self.is_constant(part));
         self.0.push(Entry { ty, size, is_ground })
+    }
+
+    pub(super) fn reserve(&mut self, forecast: Forecast) {
+        self.0.reserve(forecast);
     }
 
     pub(crate) fn len(&self) -> usize {

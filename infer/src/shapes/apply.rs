@@ -33,6 +33,11 @@ impl Shaper<'_> {
     }
 
     pub(super) fn application(&mut self, id: ExprId) -> NodeId {
+        if let ExprKind::Name(symbol) = self.ast.exprs[id].kind
+            && let Some((_, Scheme::FirstClass)) = self.scheme_of(symbol)
+        {
+            return self.variable(symbol, self.ast.exprs[id].span).0;
+        }
         let mut lists = SmallVec::<[ExprId; 2]>::new();
         let mut head = id;
         while let ExprKind::Call(callee, _) | ExprKind::TypeApply(callee, _) =
@@ -42,7 +47,10 @@ impl Shaper<'_> {
             head = self.unwrapped(callee);
         }
         let mut spine = match self.ast.exprs[head].kind {
-            ExprKind::Name(symbol) => self.variable(symbol, self.ast.exprs[head].span),
+            ExprKind::Name(symbol) => {
+                let (head, scheme) = self.variable(symbol, self.ast.exprs[head].span);
+                Spine { scheme, ..self.spine(head) }
+            }
             _ => {
                 let head = self.expr(head, None);
                 self.spine(head)
@@ -93,7 +101,7 @@ impl Shaper<'_> {
         }
     }
 
-    fn variable(&mut self, symbol: Symbol, span: Span) -> Spine {
+    fn variable(&mut self, symbol: Symbol, span: Span) -> (NodeId, Scheme) {
         let binder = self.resolve(symbol, 0, span);
         let head = match binder {
             Some(binder) if self.tree.binders[binder].kind == BinderKind::Quantifier => {
@@ -107,16 +115,14 @@ impl Shaper<'_> {
             Some(binder) => self.node(NodeKind::Var(binder), self.tree.binders[binder].shape, span),
             None => self.node(NodeKind::Unit, ShapeId::error(), span),
         };
-        Spine {
-            scheme: binder.map_or(Scheme::FirstClass, |binder| self.states[binder].scheme),
-            ..self.spine(head)
-        }
+        (head, binder.map_or(Scheme::FirstClass, |binder| self.states[binder].scheme))
     }
 
     fn term_argument(&mut self, spine: &mut Spine, argument: ExprId) {
         if matches!(self.view(spine.shape), Shape::Unknown(_)) {
             self.stop_waiting(spine);
         }
+        self.pass_inferred(spine);
         while self.pass_type(spine, None) {}
         let (domain, result) = match self.expose(spine.shape) {
             Shape::Function(domain, result) => (domain, result),
@@ -158,6 +164,27 @@ impl Shaper<'_> {
         }
     }
 
+    /// Instantiates a run of inferred type variables in one substitution. No call is split among
+    /// them, so their arguments need no shape of their own.
+    fn pass_inferred(&mut self, spine: &mut Spine) {
+        let mut by = SmallVec::<[_; 4]>::new();
+        while let Scheme::Generalised(count @ 1..) = spine.scheme
+            && let Shape::Forall { var, bound, body } = self.view(spine.shape)
+            && bound == ShapeId::top()
+            && self.tree.binders[var].symbol.is_none()
+            && by.len() < by.inline_size()
+        {
+            by.push((var, self.unknown()));
+            (spine.scheme, spine.shape) = (Scheme::Generalised(count - 1), body);
+        }
+        if !by.is_empty() {
+            spine.shape = self.substitute(spine.shape, &by, spine.span);
+            let applied = spine.shape;
+            let pass = |(_, shape)| Argument { kind: ArgumentKind::Type(shape, None), applied };
+            spine.arguments.extend(by.into_iter().map(pass));
+        }
+    }
+
     /// Applies the spine to a type, if it takes one.
     fn pass_type(&mut self, spine: &mut Spine, written: Option<WrittenId>) -> bool {
         let Shape::Forall { var, bound, body } = self.expose(spine.shape) else { return false };
@@ -173,7 +200,7 @@ impl Shaper<'_> {
         } else {
             let shape =
                 given.unwrap_or_else(|| if is_qualifier_only { bound } else { self.unknown() });
-            (shape, self.substitute(body, var, shape, spine.span))
+            (shape, self.substitute(body, &[(var, shape)], spine.span))
         };
         if let Scheme::Generalised(count) | Scheme::Recursive(count) = &mut spine.scheme {
             *count = count.saturating_sub(1);

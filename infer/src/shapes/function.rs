@@ -205,7 +205,7 @@ impl Shaper<'_> {
                     self.states[layer.binder].is_opaque = self.states[var].is_opaque;
                 }
                 let own = self.shape(Shape::Var(layer.binder));
-                Some(self.substitute(body, var, own, span))
+                Some(self.substitute(body, &[(var, own)], span))
             }
             _ => None,
         };

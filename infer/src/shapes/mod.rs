@@ -15,6 +15,7 @@ mod written;
 
 use ena::unify::InPlaceUnificationTable;
 use reach_core::Base;
+use reach_solver::Forecast;
 use rustc_hash::FxHashSet;
 
 pub(crate) use self::expr::signature;
@@ -127,6 +128,14 @@ enum Scheme {
 }
 
 impl Shaper<'_> {
+    fn reserve(&mut self, forecast: Forecast) {
+        self.tree.nodes.reserve(forecast);
+        self.tree.binders.reserve(forecast);
+        self.tree.shapes.reserve(forecast);
+        self.states.reserve(forecast);
+        forecast.reserve(&mut self.tree.uses);
+    }
+
     fn node(&mut self, kind: NodeKind, shape: ShapeId, span: Span) -> NodeId {
         self.work = self.work.saturating_sub(NODE_COST);
         let node = self.tree.nodes.push(Node { kind, shape, span });

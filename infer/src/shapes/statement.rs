@@ -1,5 +1,7 @@
 //! The shapes of statements and blocks.
 
+use reach_solver::Forecast;
+
 use super::names::Meaning;
 use super::tree::{
     Binder, BinderId, BinderKind, Block, NodeId, NodeKind, Shape, ShapeId, Statement, Val,
@@ -21,6 +23,11 @@ impl Shaper<'_> {
             result: None,
         };
         for (index, statement) in statements.iter().enumerate() {
+            if index == Forecast::due(statements.len())
+                && statements.as_ptr() == self.ast.body.as_ptr()
+            {
+                self.reserve(Forecast::new(index, statements.len(), 4 * self.ast.exprs.len()));
+            }
             self.failed = false;
             let out = &mut block.statements;
             match &statement.kind {

@@ -75,13 +75,23 @@ impl Shaper<'_> {
     }
 
     /// The outermost level of `id`, as far as it is known.
+    #[inline]
     pub(super) fn view(&mut self, id: ShapeId) -> Shape {
         match self.tree.shapes[id] {
-            Shape::Unknown(key) => match self.unknowns.probe_value(Unknown(key)) {
-                Knowledge::Solved(solution) => self.tree.shapes[solution],
-                Knowledge::Open(_) => Shape::Unknown(self.unknowns.find(Unknown(key)).0),
-            },
+            Shape::Unknown(key) => self.look_up(id, Unknown(key)),
             shape => shape,
+        }
+    }
+
+    fn look_up(&mut self, id: ShapeId, key: Unknown) -> Shape {
+        let root = self.unknowns.find(key);
+        match self.unknowns.probe_value(root) {
+            Knowledge::Open(_) => Shape::Unknown(root.0),
+            Knowledge::Solved(solution) => {
+                // Nothing is ever unsolved, so `id` need not be looked up again.
+                self.tree.shapes[id] = self.tree.shapes[solution];
+                self.tree.shapes[id]
+            }
         }
     }
 
@@ -171,8 +181,10 @@ impl Shaper<'_> {
                 self.relate(other_bound, bound, relation)?;
                 let common = self.copy_variable(other, other_bound, Level(u32::MAX));
                 let common = self.shape(Shape::Var(common));
-                let (body, other_body) =
-                    (self.replace(body, var, common)?, self.replace(other_body, other, common)?);
+                let (body, other_body) = (
+                    self.replace(body, &[(var, common)])?,
+                    self.replace(other_body, &[(other, common)])?,
+                );
                 self.relate(body, other_body, relation)
             }
             (Shape::Var(var), _)
@@ -276,51 +288,48 @@ impl Shaper<'_> {
         }
     }
 
-    /// `id` with `by` for `var`.
+    /// `id` with each of the variables of `by` replaced at once.
     pub(super) fn substitute(
         &mut self,
         id: ShapeId,
-        var: BinderId,
-        by: ShapeId,
+        by: &[(BinderId, ShapeId)],
         span: Span,
     ) -> ShapeId {
         self.visits = 0;
-        self.replace(id, var, by).unwrap_or_else(|_| {
+        self.replace(id, by).unwrap_or_else(|_| {
             self.report(too_large(span));
             ShapeId::error()
         })
     }
 
-    fn replace(&mut self, id: ShapeId, var: BinderId, by: ShapeId) -> Result<ShapeId, Mismatch> {
+    fn replace(&mut self, id: ShapeId, by: &[(BinderId, ShapeId)]) -> Result<ShapeId, Mismatch> {
         self.visit()?;
         let shape = self.view(id);
-        let replaced = deeper(|| {
-            Ok(match shape {
-                Shape::Ref(referent) => Shape::Ref(self.replace(referent, var, by)?),
-                Shape::Function(domain, result) => {
-                    Shape::Function(self.replace(domain, var, by)?, self.replace(result, var, by)?)
+        let replaced = match shape {
+            Shape::Var(found) => {
+                return Ok(by.iter().find(|&&(var, _)| var == found).map_or(id, |&(_, by)| by));
+            }
+            Shape::Ref(referent) => Shape::Ref(deeper(|| self.replace(referent, by))?),
+            Shape::Function(domain, result) => deeper(|| {
+                Ok(Shape::Function(self.replace(domain, by)?, self.replace(result, by)?))
+            })?,
+            Shape::Forall { var, bound, body } => deeper(|| {
+                let bound = self.replace(bound, by)?;
+                let mut inside: Vec<_> = by.iter().copied().filter(|&(it, _)| it != var).collect();
+                if inside.is_empty() {
+                    return Ok(Shape::Forall { var, bound, body });
                 }
-                Shape::Forall { var: inner, bound, body } if inner == var => {
-                    Shape::Forall { var: inner, bound: self.replace(bound, var, by)?, body }
+                // Only a variable that is in scope can be free in a replacement, and so be captured.
+                let mut renamed = var;
+                if self.states[var].is_in_scope {
+                    renamed = self.copy_variable(var, bound, self.states[var].level);
+                    inside.push((var, self.shape(Shape::Var(renamed))));
                 }
-                Shape::Forall { var: mut inner, bound, mut body } => {
-                    let bound = self.replace(bound, var, by)?;
-                    // Only a variable that is in scope can be free in `by`, and so be captured.
-                    if self.states[inner].is_in_scope {
-                        let copy = self.copy_variable(inner, bound, self.states[inner].level);
-                        let renamed = self.shape(Shape::Var(copy));
-                        (body, inner) = (self.replace(body, inner, renamed)?, copy);
-                    }
-                    Shape::Forall { var: inner, bound, body: self.replace(body, var, by)? }
-                }
-                _ => shape,
-            })
-        })?;
-        Ok(match replaced {
-            Shape::Var(found) if found == var => by,
-            _ if replaced == shape => id,
-            _ => self.shape(replaced),
-        })
+                Ok(Shape::Forall { var: renamed, bound, body: self.replace(body, &inside)? })
+            })?,
+            _ => return Ok(id),
+        };
+        Ok(if replaced == shape { id } else { self.shape(replaced) })
     }
 
     /// A type variable that is called what `var` is.

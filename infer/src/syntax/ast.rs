@@ -1,8 +1,10 @@
 //! The syntax tree. It keeps enough positions to annotate the text by insertion alone.
 
-use indexmap::IndexSet;
 use reach_core::{Base, BinaryOp, UnaryOp};
 use rustc_hash::FxBuildHasher;
+use string_interner::backend::StringBackend;
+use string_interner::symbol::SymbolU32;
+use string_interner::{StringInterner, Symbol as _};
 
 use crate::Span;
 use crate::index::{Id, Table, id};
@@ -24,20 +26,27 @@ pub(crate) struct Ast {
 }
 
 /// Every name that occurs in a file.
-#[derive(Debug, Default)]
-pub(crate) struct Symbols(IndexSet<Box<str>, FxBuildHasher>);
+#[derive(Debug)]
+pub(crate) struct Symbols(StringInterner<StringBackend<SymbolU32>, FxBuildHasher>);
+
+impl Default for Symbols {
+    fn default() -> Self {
+        Self(StringInterner::new())
+    }
+}
 
 impl Symbols {
     pub(crate) fn intern(&mut self, name: &str) -> Symbol {
-        self.find(name).unwrap_or_else(|| Symbol::new(self.0.insert_full(name.into()).0))
+        Symbol::new(self.0.get_or_intern(name).to_usize())
     }
 
     pub(crate) fn find(&self, name: &str) -> Option<Symbol> {
-        self.0.get_index_of(name).map(Symbol::new)
+        self.0.get(name).map(|symbol| Symbol::new(symbol.to_usize()))
     }
 
     pub(crate) fn name(&self, symbol: Symbol) -> &str {
-        &self.0[symbol.index()]
+        let name = SymbolU32::try_from_usize(symbol.index()).and_then(|it| self.0.resolve(it));
+        name.expect("the symbol is from this table")
     }
 
     pub(crate) fn len(&self) -> usize {

@@ -32,7 +32,7 @@ pub(super) struct Brackets {
 
 impl Brackets {
     /// Takes note of the last token.
-    #[inline]
+    #[inline(always)]
     pub(super) fn pair(&mut self, tokens: &mut [Token]) {
         let index = tokens.len() - 1;
         match tokens[index].kind {

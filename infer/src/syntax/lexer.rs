@@ -32,9 +32,20 @@ pub(crate) fn token_spans(text: &str) -> Vec<Span> {
 }
 
 /// A name in Unicode normal form C, so that its composed and decomposed spellings are one name.
+#[inline]
 pub(crate) fn normalize(name: &str) -> Cow<'_, str> {
     if name.is_ascii() { name.into() } else { name.nfc().collect::<String>().into() }
 }
+
+/// By byte, whether it is an ASCII character that continues a word.
+const IN_WORD: [bool; 256] = {
+    let (mut table, mut byte) = ([false; 256], 0_u8);
+    while byte.is_ascii() {
+        table[byte as usize] = byte.is_ascii_alphanumeric() || byte == b'_';
+        byte += 1;
+    }
+    table
+};
 
 pub(super) struct Lexer<'a> {
     text: &'a str,
@@ -87,9 +98,14 @@ impl<'a> Lexer<'a> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn token(&mut self, on_comment: &mut impl FnMut(Span)) -> Token {
-        let starts_line = self.skip_blanks(on_comment);
+        // Most tokens follow the last at once, or after one space.
+        if self.rest().first() == Some(&b' ') {
+            self.position += 1;
+        }
+        let is_next = matches!(self.rest().first(), Some(b'!'..=b'.' | b'0'..=b'~'));
+        let starts_line = !is_next && self.skip_blanks(on_comment);
         let start = self.position;
         let kind = self.kind();
         Token { kind, starts_line, span: Span::of(start..self.position), closer: 0 }
@@ -104,7 +120,7 @@ impl<'a> Lexer<'a> {
     }
 
     /// Skips spaces and comments, and tells whether they held a line break.
-    #[inline]
+    #[inline(never)]
     fn skip_blanks(&mut self, on_comment: &mut impl FnMut(Span)) -> bool {
         let is_break = |byte: &u8| matches!(byte, b'\n' | b'\r');
         let mut line_break = false;
@@ -136,7 +152,7 @@ impl<'a> Lexer<'a> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn kind(&mut self) -> Kind {
         let (kind, length) = match self.rest() {
             [] => (Kind::End, 0),
@@ -181,26 +197,22 @@ impl<'a> Lexer<'a> {
     }
 
     #[inline]
-    fn word(&mut self) -> &str {
+    fn word(&mut self) -> &[u8] {
         let start = self.position;
-        loop {
-            match self.rest() {
-                [b'a'..=b'z' | b'A'..=b'Z' | b'0'..=b'9' | b'_', ..] => self.position += 1,
-                [0x80..=0xff, ..] => match self.next_char() {
-                    Some(next) if is_xid_continue(next) && Kind::of_sign(next) == Kind::Stray => {
-                        self.position += next.len_utf8();
-                    }
-                    _ => break,
-                },
-                _ => break,
-            }
+        self.position += self.rest().iter().take_while(|&&byte| IN_WORD[usize::from(byte)]).count();
+        if self.rest().first().is_some_and(|byte| !byte.is_ascii()) {
+            let is_in_word = |&next: &char| {
+                is_xid_continue(next) && (next.is_ascii() || Kind::of_sign(next) == Kind::Stray)
+            };
+            let rest = self.text[self.position..].chars().take_while(is_in_word);
+            self.position += rest.map(char::len_utf8).sum::<usize>();
         }
-        &self.text[start..self.position]
+        &self.text.as_bytes()[start..self.position]
     }
 
     /// Takes `1.5` and `2x` whole, so that the error can show them.
     fn number(&mut self) -> Kind {
-        let digits = self.word().bytes().all(|byte| byte.is_ascii_digit());
+        let digits = self.word().iter().all(u8::is_ascii_digit);
         if let [b'.', b'0'..=b'9', ..] = self.rest() {
             self.position += 1;
             self.word();

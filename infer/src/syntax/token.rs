@@ -68,16 +68,16 @@ pub(super) enum Kind {
 }
 
 impl Kind {
-    pub(super) fn of_word(word: &str) -> Kind {
+    pub(super) fn of_word(word: &[u8]) -> Kind {
         match word {
-            "val" => Kind::Val,
-            "def" => Kind::Def,
-            "fun" => Kind::Fun,
-            "if" => Kind::If,
-            "else" => Kind::Else,
-            "new" => Kind::New,
-            "true" => Kind::True,
-            "false" => Kind::False,
+            b"val" => Kind::Val,
+            b"def" => Kind::Def,
+            b"fun" => Kind::Fun,
+            b"if" => Kind::If,
+            b"else" => Kind::Else,
+            b"new" => Kind::New,
+            b"true" => Kind::True,
+            b"false" => Kind::False,
             _ => Kind::Name,
         }
     }
@@ -122,5 +122,5 @@ impl Kind {
 
 /// Whether `word` can never be a name.
 pub(crate) fn is_keyword(word: &str) -> bool {
-    Kind::of_word(word) != Kind::Name
+    Kind::of_word(word.as_bytes()) != Kind::Name
 }

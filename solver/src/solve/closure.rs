@@ -52,12 +52,17 @@ impl Walk {
     }
 
     /// Takes one step, into no binder older than `oldest`. Tells whether there was one to take.
+    #[inline]
     fn step(&mut self, system: &System, oldest: Atom) -> bool {
         let Some((var, cursor)) = self.stack.last_mut() else { return false };
-        let member = system.vars[*var].set.members().get(*cursor);
+        let members = system.vars[*var].set.members();
+        let member = members.get(*cursor);
         *cursor += 1;
+        if *cursor >= members.len() {
+            self.stack.pop();
+        }
         match member {
-            None => _ = self.stack.pop(),
+            None => {}
             Some(member) if member.atom < oldest || self.seen.put(member.atom.index()) => {}
             Some(member) => {
                 self.found.push(member.atom);
@@ -72,6 +77,9 @@ impl Solver {
     /// `left* ∩ right*` without `♦`, in ascending order. Only the smaller closure is walked in full.
     pub(super) fn overlap(&mut self, left: Var, right: Var) -> Vec<Atom> {
         let sides = [left, right];
+        if sides.iter().any(|&side| self.system.vars[side].set.members().is_empty()) {
+            return Vec::new();
+        }
         for (walk, side) in self.reachability.walks.iter_mut().zip(sides) {
             walk.restart();
             walk.stack.push((side, 0));

@@ -25,12 +25,14 @@ use self::classes::Classes;
 use self::closure::Reachability;
 use self::domain::Domains;
 pub(crate) use self::domain::Pin;
+use self::propagate::Overlap;
 use self::record::Journal;
 pub(crate) use self::scopes::Scopes;
 pub use self::shortest::Derivations;
 use crate::ablation::Ablation;
 use crate::blame::FailureKind;
 use crate::constraint::{Constraint, Depth};
+use crate::forecast::Forecast;
 use crate::ids::{Atom, Choice, ConstraintId, EdgeId, FactId, Var};
 use crate::solution::Counts;
 use crate::system::System;
@@ -93,8 +95,11 @@ pub(crate) struct Solver {
     queue: BinaryHeap<Reverse<(ConstraintId, EdgeId)>>,
     queued: FixedBitSet,
     unfolded: FxHashSet<(Atom, Unfolder)>,
-    /// The primary edge of each call, and the variable with its overlap once it has one.
-    calls: Vec<EdgeId>,
+    /// The primary edge of each call, and the `reach_count` at which it last had no overlap.
+    calls: Vec<(EdgeId, Option<u32>)>,
+    /// How many binders have been added to variables. No overlap changes unless this does.
+    reach_count: u32,
+    /// By call, the variable with its overlap once it has one.
     overlaps: FxHashMap<EdgeId, Var>,
     reachability: Reachability,
     /// Kept only for a reference solver.
@@ -107,7 +112,7 @@ impl Solver {
         let scopes = Scopes::new(&system.binders);
         let classes = Classes::merge(&mut system, &scopes);
         let mut solver = Self {
-            edges: Vec::with_capacity(system.constraints.len() * 5 / 4),
+            edges: Vec::new(),
             reachability: Reachability::new(&mut system),
             system,
             journal,
@@ -124,9 +129,16 @@ impl Solver {
             queued: FixedBitSet::new(),
             unfolded: FxHashSet::default(),
             calls: Vec::new(),
+            reach_count: 0,
             overlaps: FxHashMap::default(),
         };
-        for constraint in (0..solver.system.constraints.len() as u32).map(ConstraintId) {
+        let (total, given) = (solver.system.constraints.len(), solver.system.facts.len());
+        for constraint in (0..total as u32).map(ConstraintId) {
+            if constraint.index() == Forecast::due(total) {
+                let forecast = Forecast::new(constraint.index(), total, 4 * total);
+                forecast.reserve(&mut solver.edges);
+                forecast.reserve_after(given, &mut solver.system.facts);
+            }
             solver.start(constraint);
             solver.settle();
         }
@@ -151,7 +163,7 @@ impl Solver {
         let constraint = self.system.constraints[id].constraint;
         let edge = self.add_edge(id, EdgeKind::Primary, constraint.source());
         match constraint {
-            Constraint::Admit(_) => self.calls.push(edge),
+            Constraint::Admit(_) => self.calls.push((edge, None)),
             Constraint::Narrow { from, into, .. } => self.inherit_precision(from, into, id),
             _ => {}
         }
@@ -177,7 +189,12 @@ impl Solver {
             let before = (self.system.facts.len(), self.edges.len());
             self.calls.reverse();
             for index in 0..self.calls.len() {
-                self.check_overlap(self.calls[index]);
+                let (call, disjoint_at) = self.calls[index];
+                if disjoint_at != Some(self.reach_count)
+                    && self.check_overlap(call) == Overlap::Empty
+                {
+                    self.calls[index].1 = Some(self.reach_count);
+                }
                 self.settle();
             }
             for (delivery, kind) in std::mem::take(&mut self.stuck) {
@@ -237,10 +254,8 @@ impl Solver {
 
     fn add_edge(&mut self, constraint: ConstraintId, kind: EdgeKind, source: Var) -> EdgeId {
         let next_reader = self.system.vars[source].readers;
-        let edge = EdgeId::push(
-            &mut self.edges,
-            Edge { constraint, kind, source, cursor: 0, next_reader },
-        );
+        let edge = EdgeId::new(self.edges.len());
+        self.edges.push(Edge { constraint, kind, source, cursor: 0, next_reader });
         self.system.vars[source].readers = Some(edge);
         edge
     }
@@ -265,6 +280,7 @@ impl Solver {
 
     fn add(&mut self, atom: Atom, var: Var, cause: Cause) -> Option<FactId> {
         let fact = self.system.insert(atom, var, cause)?;
+        self.reach_count += u32::from(atom != Atom::FRESH);
         tracing::trace!(atom = atom.0, var = var.0, "add");
         if std::mem::take(&mut self.system.vars[var].is_cached) {
             self.reachability.forget();

@@ -7,6 +7,13 @@ use crate::constraint::{Constraint, Depth, Extent, Replacement};
 use crate::ids::{Atom, Choice, EdgeId, Subst, Var};
 use crate::variable::{BinderKind, Cause, Delivery, Kind};
 
+/// What is known of a call's overlap.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Overlap {
+    Empty,
+    Possible,
+}
+
 impl Solver {
     pub(super) fn deliver(&mut self, delivery: Delivery) {
         self.counts.steps += 1;
@@ -118,14 +125,17 @@ impl Solver {
     }
 
     /// If the call on `edge` takes the growing rule, demands its overlap of the domain.
-    pub(super) fn check_overlap(&mut self, edge: EdgeId) {
-        let Constraint::Admit(call) = self.constraint(edge) else { return };
+    pub(super) fn check_overlap(&mut self, edge: EdgeId) -> Overlap {
+        let Constraint::Admit(call) = self.constraint(edge) else { return Overlap::Empty };
         if !self.is_growing(call.domain) {
-            return;
+            return Overlap::Possible;
         }
         let shared = self.overlap(call.argument, call.function);
-        if shared.is_empty() || self.is_precise(call.argument, call.domain) {
-            return;
+        if shared.is_empty() {
+            return Overlap::Empty;
+        }
+        if self.is_precise(call.argument, call.domain) {
+            return Overlap::Possible;
         }
         for atom in shared {
             if let Some(observer) = call.observer {
@@ -137,6 +147,7 @@ impl Solver {
                 self.add(atom, overlap, Cause::Overlap(edge));
             }
         }
+        Overlap::Possible
     }
 
     /// Whether the precise rule admits `argument` as things stand.

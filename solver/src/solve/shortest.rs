@@ -73,7 +73,7 @@ struct Rules {
 impl<'a> Derivations<'a> {
     pub(crate) fn new(solver: &'a Solver) -> Self {
         let mut edges: FxHashMap<_, Vec<_>> = FxHashMap::default();
-        for edge in (0..solver.edges.len() as u32).map(EdgeId) {
+        for edge in (0..solver.edges.len()).map(EdgeId::new) {
             if let Some(inlet) = solver.inlet(edge) {
                 edges.entry(inlet).or_default().push(edge);
             }

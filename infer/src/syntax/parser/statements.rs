@@ -1,5 +1,7 @@
 //! Statements, and the heads of functions.
 
+use reach_solver::Forecast;
+
 use super::{Abandoned, Breaks, Parsed, Parser};
 use crate::syntax::ast::{
     Binder, ExprId, ExprKind, Function, List, ListKind, Parameter, Statement, StatementKind, TypeId,
@@ -10,9 +12,17 @@ use crate::syntax::token::Kind;
 impl Parser<'_> {
     pub(super) fn program(&mut self) -> Parsed<Vec<Statement>> {
         let mut body = Vec::new();
+        let mut sample = Forecast::due(self.text.len());
         self.refill()?;
         loop {
             self.statements(&mut body)?;
+            let read = self.token().span.start as usize;
+            if read >= sample {
+                let forecast = Forecast::new(read, self.text.len(), self.text.len());
+                forecast.reserve(&mut body);
+                self.ast.exprs.reserve(forecast);
+                sample = usize::MAX;
+            }
             if self.at(Kind::End) {
                 return Ok(body);
             }
