@@ -5,13 +5,13 @@ mod places;
 mod story;
 mod wording;
 
-use reach_solver::{Atom, BinderKind};
-use rustc_hash::FxHashSet;
+use reach_solver::{Atom, FailureKind};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::places::Places;
 pub(crate) use self::story::Story;
 use self::wording::Teller;
-use crate::generate::reason::Reason;
+use crate::generate::reason::{Provenance, Reason};
 use crate::inference::Inferred;
 use crate::syntax::ast::Ast;
 use crate::{Code, Diagnostic, Span};
@@ -29,28 +29,32 @@ enum Mark {
     Contents(Atom, Span),
 }
 
+struct Report {
+    error: Diagnostic,
+    kind: FailureKind,
+    subject: Atom,
+    offence: Provenance,
+}
+
 pub(crate) fn diagnostics(ast: &Ast, inferred: &Inferred) -> Vec<Diagnostic> {
     let faults = inferred.faults();
     if faults.is_empty() {
         return Vec::new();
     }
     let places = Places::new(&inferred.tree);
-    let mut leaks = Leaks::default();
-    let (mut steps, mut told, mut diagnostics) = (0, FxHashSet::default(), Vec::new());
+    let (mut steps, mut told, mut reports) = (0, FxHashSet::default(), Vec::new());
     for failure in faults {
         let story = Story::new(ast, inferred, failure, steps < STEPS);
         steps += story.steps.len();
-        leaks.note(&story);
         let teller = Teller::new(&story, &places);
         let marks = marks(&story, teller.offence.span);
         if !marks.iter().any(|mark| told.contains(mark)) {
-            diagnostics.push((teller.diagnostic(), story.failing().span));
+            let (error, offence) = (teller.diagnostic(), teller.offence);
+            reports.push(Report { error, kind: failure.kind, subject: story.subject, offence });
         }
         told.extend(marks);
     }
-    let aftermath = leaks.aftermath();
-    diagnostics.retain(|(error, at)| error.code != Code::Unnameable || !aftermath.contains(at));
-    diagnostics.into_iter().map(|(diagnostic, _)| diagnostic).collect()
+    without_aftermath(reports)
 }
 
 fn marks(story: &Story, offence: Span) -> Vec<Mark> {
@@ -70,31 +74,17 @@ fn marks(story: &Story, offence: Span) -> Vec<Mark> {
     marks
 }
 
-/// A cell that has escaped has no name wherever it goes next, which is no second mistake.
-#[derive(Default)]
-struct Leaks {
-    escaped: FxHashSet<Atom>,
-    /// Each scoped cell on the way to an `unnameable`, with the constraint that fails.
-    unnamed: FxHashSet<(Atom, Span)>,
-}
-
-impl Leaks {
-    fn note(&mut self, story: &Story) {
-        match story.code() {
-            Code::Escape => _ = self.escaped.insert(story.subject),
-            Code::Unnameable => {
-                let atoms = story.steps.iter().map(|step| step.atom);
-                let scoped =
-                    atoms.filter(|&atom| story.inferred.solution.kind(atom) == BinderKind::Scoped);
-                self.unnamed.extend(scoped.map(|atom| (atom, story.failing().span)));
-            }
-            _ => {}
-        }
-    }
-
-    /// The constraints that an escaped cell takes part in breaking.
-    fn aftermath(&self) -> FxHashSet<Span> {
-        let caused = self.unnamed.iter().filter(|(atom, _)| self.escaped.contains(atom));
-        caused.map(|&(_, span)| span).collect()
-    }
+/// A leak brings failures wherever the cell goes next, which are no further mistakes.
+fn without_aftermath(reports: Vec<Report>) -> Vec<Diagnostic> {
+    let escapes = || reports.iter().filter(|report| report.error.code == Code::Escape);
+    let has_escape = escapes().next().is_some();
+    let exits = escapes().filter(|report| report.offence.reason == Reason::Exit);
+    let exits: FxHashMap<_, _> = exits.map(|exit| (exit.subject, exit.offence.span.end)).collect();
+    let is_aftermath = |Report { error, kind, subject, offence }: &Report| match error.code {
+        Code::Escape => exits.get(subject).is_some_and(|&exit| exit <= offence.span.start),
+        // It can widen the signatures that it goes through, and with them their other calls' overlaps.
+        Code::Unnameable => has_escape && *kind == FailureKind::Overlap,
+        _ => false,
+    };
+    reports.into_iter().filter(|report| !is_aftermath(report)).map(|report| report.error).collect()
 }

@@ -209,7 +209,7 @@ impl Teller<'_> {
                 (rank, format!("{} is captured here", variable?))
             }
             (Reason::Argument, name) => return self.pass(span, name.filter(|_| !is_inside)),
-            (Reason::Return, _) => {
+            (Reason::Return, _) if self.places.call_of(span).is_none() => {
                 let rank = if is_inside { Rank::Detour } else { Rank::Transfer };
                 (rank, format!("{} is returned", variable?))
             }

@@ -1,9 +1,11 @@
 //! What the program has at a span, so that a label can speak of it by name.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::Span;
-use crate::shapes::tree::{ArgumentKind, BinderId, Node, NodeId, NodeKind, Shape, Statement, Tree};
+use crate::shapes::tree::{
+    ArgumentKind, BinderId, Node, NodeId, NodeKind, Placement, Shape, Statement, Tree,
+};
 
 pub(super) struct Places<'a> {
     tree: &'a Tree,
@@ -14,20 +16,25 @@ pub(super) struct Places<'a> {
     calls: FxHashMap<Span, NodeId>,
     /// Each `val` and `def`, by where its name is, with its initialiser.
     definitions: FxHashMap<Span, NodeId>,
+    /// Lifting can put a block around one of these, at the same span.
+    scoped: FxHashSet<Span>,
     /// The top-level functions after their names, in source order.
     helpers: Vec<Span>,
 }
 
 impl<'a> Places<'a> {
     pub(super) fn new(tree: &'a Tree) -> Self {
-        let (nodes, variables, calls, definitions, helpers) = Default::default();
-        let mut places = Self { tree, nodes, variables, calls, definitions, helpers };
+        let (nodes, variables, calls, definitions, scoped, helpers) = Default::default();
+        let mut places = Self { tree, nodes, variables, calls, definitions, scoped, helpers };
         places.define(&tree.body.statements);
         for (id, node) in tree.nodes.iter() {
             match &node.kind {
                 // An operand that was lifted leaves a nameless variable in its place.
                 &NodeKind::Var(binder) if tree.binders[binder].symbol.is_none() => continue,
                 &NodeKind::Var(binder) => _ = places.variables.insert(node.span, binder),
+                NodeKind::NewRef { placement: Placement::Scoped, .. } => {
+                    _ = places.scoped.insert(node.span)
+                }
                 NodeKind::Block(block) => places.define(&block.statements),
                 NodeKind::Apply(_, arguments) => {
                     let terms = arguments.iter().filter_map(|argument| argument.term());
@@ -61,6 +68,10 @@ impl<'a> Places<'a> {
 
     pub(super) fn is_cell(&self, span: Span) -> bool {
         self.nodes.get(&span).is_some_and(|&node| matches!(self.tree.shape(node), Shape::Ref(_)))
+    }
+
+    pub(super) fn is_scoped_allocation(&self, span: Span) -> bool {
+        self.scoped.contains(&span)
     }
 
     /// The binder whose name is used at `span`.

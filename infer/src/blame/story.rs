@@ -129,11 +129,13 @@ impl<'a> Story<'a> {
         )
     }
 
-    /// How to refer to `atom` in a sentence.
-    pub(super) fn mention(&self, atom: Atom) -> String {
-        match (self.name(atom), self.inferred.solution.kind(atom)) {
+    /// How to refer to the subject in a sentence.
+    pub(super) fn mention(&self) -> String {
+        let is_allocation = |step: &Step| self.provenance(step).reason == Reason::Allocation;
+        match (self.name(self.subject), self.inferred.solution.kind(self.subject)) {
             (Some(name), _) => format!("`{name}`"),
             (None, BinderKind::Scoped) => "a scoped cell".into(),
+            (None, _) if self.steps.iter().any(is_allocation) => "a fresh value".into(),
             (None, BinderKind::Parameter) => "a function's argument".into(),
             (None, BinderKind::SelfReference | BinderKind::Opaque(_)) => {
                 "what a function captures".into()

@@ -35,7 +35,7 @@ fn meeting(story: &Story, places: &Places) -> Option<Provenance> {
 
 impl<'a> Teller<'a> {
     pub(super) fn new(story: &'a Story<'a>, places: &'a Places<'a>) -> Self {
-        let (code, subject) = (story.code(), story.mention(story.subject));
+        let (code, subject) = (story.code(), story.mention());
         let meeting = (code == Code::Overlap).then(|| meeting(story, places)).flatten();
         let mut teller = Self { story, places, code, subject, meeting, offence: story.failing() };
         teller.offence = meeting.unwrap_or_else(|| teller.last_use());
@@ -148,13 +148,21 @@ impl<'a> Teller<'a> {
     pub(super) fn event(&self, Provenance { reason, span }: Provenance) -> String {
         let subject = &self.subject;
         match reason {
+            Reason::Exit if self.places.is_scoped_allocation(span) => {
+                "this is the value of a block or function, at whose end it is freed".into()
+            }
             Reason::Exit => self.clause(span, "leaves its scope"),
-            Reason::Return => self.clause(span, "is returned"),
+            // An argument is returned only by the coercion around it.
+            Reason::Return if self.places.call_of(span).is_none() => {
+                self.clause(span, "is returned")
+            }
             Reason::Capture => self.clause(span, "is captured here"),
             Reason::Argument if self.places.is_whole_call(span) => {
                 format!("this call gives {} access to {subject}", self.callee(span))
             }
-            Reason::Argument => self.clause(span, &format!("is passed{}", self.to_callee(span))),
+            Reason::Argument | Reason::Return => {
+                self.clause(span, &format!("is passed{}", self.to_callee(span)))
+            }
             Reason::Store => match self.places.stored(span) {
                 Some(value) if self.story.subject != Atom::FRESH && !self.is_subject_at(value) => {
                     match self.places.variable(value) {
@@ -256,8 +264,15 @@ impl<'a> Teller<'a> {
                 let text = format!("the cell outlives this block, but the name {subject} does not");
                 return Some((Span { end: span.start + 1, ..span }, text));
             }
-            (Code::Escape, Reason::Contents) => format!("this cell outlives {subject}"),
-            (_, Reason::SignatureContents) => {
+            (_, Reason::Contents)
+                if binding.and_then(|at| self.places.initialiser(at)) == Some(span) =>
+            {
+                format!("{subject} is allocated here, and its own type cannot name it")
+            }
+            (Code::Escape, Reason::Contents) if self.places.is_cell(span) => {
+                format!("this cell outlives {subject}")
+            }
+            (Code::Escape, Reason::Contents) | (_, Reason::SignatureContents) => {
                 format!("the type of this has a cell that is older than {subject}")
             }
             (Code::Unnameable, Reason::Contents)
