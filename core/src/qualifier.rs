@@ -141,8 +141,10 @@ impl FromIterator<Atom> for Qualifier {
 }
 
 impl PartialEq for Qualifier {
+    #[inline]
     fn eq(&self, other: &Self) -> bool {
-        std::ptr::eq(self.atoms(), other.atoms()) || self.atoms() == other.atoms()
+        let (left, right) = (self.atoms(), other.atoms());
+        left.len() == right.len() && (std::ptr::eq(left, right) || left == right)
     }
 }
 

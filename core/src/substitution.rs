@@ -1,4 +1,4 @@
-//! Closing, opening and substitution. Each visits a shared part once, and skips the parts that
+//! Closing, opening and substitution. Each visits a shared part about once, and skips the parts that
 //! it would not change.
 
 use rustc_hash::FxHashMap;
@@ -141,15 +141,19 @@ impl<F: FnMut(&Qualifier) -> Qualifier> Rewrite for Substitute<F> {
     }
 }
 
+/// A walk remembers no result until it has rebuilt this many parts, which few types have.
+const FORGOTTEN: u32 = 16;
+
 struct Walk<'a, R> {
     types: &'a mut Types,
     rewrite: R,
     done: FxHashMap<(TypeId, u32), TypeId>,
+    rebuilt: u32,
 }
 
 impl<'a, R: Rewrite> Walk<'a, R> {
     fn new(types: &'a mut Types, rewrite: R) -> Self {
-        Self { types, rewrite, done: FxHashMap::default() }
+        Self { types, rewrite, done: FxHashMap::default(), rebuilt: 0 }
     }
 
     fn qualified(&mut self, ty: &QType, depth: u32) -> QType {
@@ -175,7 +179,10 @@ impl<'a, R: Rewrite> Walk<'a, R> {
         };
         let rebuilt = self.types.intern(rebuilt);
         self.types.suggest(rebuilt, self.types.hints(ty));
-        self.done.insert((ty, depth), rebuilt);
+        self.rebuilt += 1;
+        if self.rebuilt > FORGOTTEN {
+            self.done.insert((ty, depth), rebuilt);
+        }
         rebuilt
     }
 }

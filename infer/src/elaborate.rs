@@ -6,7 +6,7 @@ use reach_core::{
 use reach_solver::{Atom, Solution, Var};
 use rustc_hash::FxHashMap;
 
-use crate::elaborated::{Elaborated, Spelling, VarName};
+use crate::elaborated::{Elaborated, Invention, Spelling, VarName};
 use crate::generate::Generated;
 use crate::generate::draft::{
     Block, Curried, Dependency, Draft, DraftId, DraftKind, Literal, Statement,
@@ -90,23 +90,22 @@ struct Elaborator<'a> {
 
 impl Elaborator<'_> {
     fn find_heirs(&mut self) {
-        for (_, draft) in self.drafts.iter() {
-            if let DraftKind::Function(function) = &draft.kind {
-                let Curried { ty, ref captures, .. } = **function;
-                let mut layers = self.generated.types.layers(ty).take(captures.len());
-                if let Some(first) = layers.next().filter(|&first| is_dropped(first, self.solution))
-                    && let Some(heir) = layers.find(|&layer| !is_dropped(layer, self.solution))
-                {
-                    self.heirs.insert(heir.this, first.this);
-                }
+        for &(ty, layers) in &self.generated.optional_heads {
+            let mut layers = self.generated.types.layers(ty).take(layers);
+            if let Some(first) = layers.next().filter(|&first| is_dropped(first, self.solution))
+                && let Some(heir) = layers.find(|&layer| !is_dropped(layer, self.solution))
+            {
+                self.heirs.insert(heir.this, first.this);
             }
         }
     }
 
+    #[inline]
     fn var(&mut self, atom: Atom) -> core::Var {
-        if let Some(var) = self.vars[atom.index()] {
-            return var;
-        }
+        self.vars[atom.index()].unwrap_or_else(|| self.first_mention(atom))
+    }
+
+    fn first_mention(&mut self, atom: Atom) -> core::Var {
         let var = match self.heirs.get(&atom) {
             Some(&first) => self.var(first),
             None => self.new_var(self.name(atom)),
@@ -125,14 +124,14 @@ impl Elaborator<'_> {
         let spell = |symbol: Option<_>, otherwise| symbol.map_or(otherwise, Spelling::Source);
         match (binder, self.solution.kind(atom)) {
             (Some(binder), _) if binder.kind == BinderKind::Temporary => {
-                VarName { term: Spelling::Invented("arg"), ..VarName::default() }
+                VarName { term: Spelling::Invented(Invention::Operand), ..VarName::default() }
             }
             (Some(binder), _) => VarName {
                 term: spell(binder.symbol, Spelling::Anonymous),
                 ty: spell(binder.type_symbol, Spelling::Anonymous),
             },
             (None, reach_solver::BinderKind::Local | reach_solver::BinderKind::Scoped) => {
-                VarName { term: Spelling::Invented("tmp"), ..VarName::default() }
+                VarName { term: Spelling::Invented(Invention::Temporary), ..VarName::default() }
             }
             (None, _) => VarName::default(),
         }
@@ -140,10 +139,13 @@ impl Elaborator<'_> {
 
     fn qualifier(&mut self, qual: Var) -> Qualifier {
         let solution = self.solution;
-        solution
-            .atoms(qual)
-            .map(|atom| if atom == Atom::FRESH { core::Atom::Fresh } else { self.var(atom).into() })
-            .collect()
+        let mut atoms = solution.atoms(qual).map(|atom| {
+            if atom == Atom::FRESH { core::Atom::Fresh } else { self.var(atom).into() }
+        });
+        match atoms.len() {
+            0 | 1 => atoms.next().map_or(Qualifier::empty(), Qualifier::single),
+            _ => atoms.collect(),
+        }
     }
 
     fn qualified(&mut self, qty: QTy) -> QType {

@@ -28,8 +28,26 @@ pub(crate) struct VarName {
 pub(crate) enum Spelling {
     Source(Symbol),
     /// Made up by elaboration. It is printed after a `_`.
-    Invented(&'static str),
+    Invented(Invention),
     /// `_` if nothing refers to the variable, and any invented name otherwise.
     #[default]
     Anonymous,
+}
+
+/// What elaboration made a variable up for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Invention {
+    /// An operand that is evaluated before a `scoped`, or that allocation itself.
+    Operand,
+    /// A value that a coercion or a call needs a name for.
+    Temporary,
+}
+
+impl Invention {
+    pub(crate) fn stem(self) -> &'static str {
+        match self {
+            Self::Operand => "arg",
+            Self::Temporary => "tmp",
+        }
+    }
 }

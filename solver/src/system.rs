@@ -93,7 +93,6 @@ impl System {
         forecast.reserve(&mut self.positions);
         forecast.reserve(&mut self.entries);
         forecast.reserve(&mut self.constraints);
-        forecast.reserve(&mut self.facts);
     }
 
     /// Finds the least solution.

@@ -3,7 +3,7 @@ use std::path::Path;
 use reach_core::{Limits, Statement, Term, check, evaluate, expand_vals};
 
 use super::{check_core, print, read, run};
-use crate::elaborated::{Elaborated, Spelling};
+use crate::elaborated::{Elaborated, Invention, Spelling};
 use crate::syntax::ast::Symbols;
 use crate::syntax::parse;
 use crate::{Code, Diagnostic};
@@ -220,10 +220,10 @@ fn a_name_changes_only_where_a_reference_would_miss() {
 
 #[test]
 fn invented_names_clash_with_nothing() {
-    let text = "val _t = 0; val a = { val b = 1; b }; val b = a; def f[B^b]: B = 2; b";
+    let text = "val _tmp = 0; val a = { val b = 1; b }; val b = a; def f[B^b]: B = 2; b";
     assert_eq!(
-        respelled(text, &["a", "b", "B"], |_| Spelling::Invented("t")),
-        "val _t = 0\nval _t2 = {\n  val _t3 = 1\n  _t3\n}\nval _t3 = _t2\ndef f[_t4]: _t4 = 2\n_t3\n"
+        respelled(text, &["a", "b", "B"], |_| Spelling::Invented(Invention::Temporary)),
+        "val _tmp = 0\nval _tmp2 = {\n  val _tmp3 = 1\n  _tmp3\n}\nval _tmp3 = _tmp2\ndef f[_tmp4]: _tmp4 = 2\n_tmp3\n"
     );
     assert_eq!(
         respelled("val a = 1; val b = 2; def f[B^b]: Int = a", &["a", "b", "B"], |_| {

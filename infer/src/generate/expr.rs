@@ -109,7 +109,9 @@ impl Generator<'_> {
 
     /// t-var.
     pub(super) fn variable_value(&mut self, atom: Atom, ty: TyId, span: Span) -> Value {
-        if self.frame.is_some_and(|frame| atom < frame.this) {
+        if let Some(frame) = self.frame.filter(|frame| atom < frame.this)
+            && self.captured.replace((frame.this, atom)) != Some((frame.this, atom))
+        {
             let qual = self.system.singleton(atom);
             self.observe(qual, Reason::Capture, span);
         }

@@ -292,6 +292,9 @@ impl Generator<'_> {
         }
         let (first, innermost) =
             (signature.layers[0], signature.layers[signature.layers.len() - 1]);
+        if first.kind == AbsKind::Optional {
+            self.out.optional_heads.push((qty.ty, signature.layers.len()));
+        }
         if let Some(this) = signature.this {
             self.out.binders[this] = (first.this, qty.ty);
             self.out.signatures.insert(signature.node, qty);

@@ -48,6 +48,8 @@ pub(crate) struct Generated {
     pub binders: Table<BinderId, (Atom, TyId)>,
     /// The type of each function that has a signature of its own, which binds the function's own atoms.
     pub signatures: FxHashMap<NodeId, QTy>,
+    /// The type and the number of layers of each function whose first layer may be dropped.
+    pub optional_heads: Vec<(TyId, usize)>,
     /// The positions that each inferred qualifier variable generalises.
     pub homes: FxHashMap<Atom, Home>,
     pub dispensable: FxHashMap<Atom, Dispensable>,
@@ -114,6 +116,7 @@ pub(crate) fn generate(
         out,
         scope: Scope::ROOT,
         frame: None,
+        captured: None,
         idle: [Atom::FRESH; 2],
         type_bindings: Table::default(),
         bounds: FxHashMap::default(),
@@ -141,6 +144,8 @@ struct Generator<'a> {
     scope: Scope,
     /// The function whose body is being drafted.
     frame: Option<Frame>,
+    /// The last variable to be captured, after the function that did. Once is enough.
+    captured: Option<(Atom, Atom)>,
     /// `{♦}`, for the self-references of types.
     fresh: Var,
     /// The self-reference and the parameter of every function type whose result is a base value.

@@ -33,7 +33,8 @@ pub(crate) fn annotations(ast: &Ast, inferred: &Inferred, detail: Detail) -> Ann
     let audience = if detail == Detail::Shapes { Audience::SourceShapes } else { Audience::Source };
     let mut printer = Printer::new(ast, inferred, audience);
     printer.qualifies_alias_arguments = detail == Detail::Full;
-    let mut annotator = Annotator { printer, edits: Vec::new(), val_end: 0 };
+    let mut annotator =
+        Annotator { printer, edits: Vec::with_capacity(inferred.tree.binders.len()), val_end: 0 };
     walk_program(&mut annotator);
     let Annotator { mut edits, printer, .. } = annotator;
     edits.retain(|edit| !edit.text.is_empty());
@@ -72,6 +73,8 @@ impl<'a> Visitor<'a> for Annotator<'a> {
             }
         }
         self.printer.audience = audience;
+        // Most places where something might have gone stay empty.
+        self.edits.extract_if(start.., |edit| edit.text.is_empty()).for_each(drop);
     }
 
     fn before_val(&mut self, val: &Val) {

@@ -27,12 +27,15 @@ struct Declaration {
 pub(super) enum Meaning {
     Value(BinderId),
     TypeVariable(BinderId),
-    /// The body is `None` if it has an error.
-    Alias {
-        name: Span,
-        parameters: Vec<BinderId>,
-        body: Option<WrittenId>,
-    },
+    Alias(Box<Abbreviation>),
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Abbreviation {
+    pub name: Span,
+    pub parameters: Vec<BinderId>,
+    /// `None` if it has an error.
+    pub body: Option<WrittenId>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -2,7 +2,7 @@
 
 use reach_solver::Forecast;
 
-use super::names::Meaning;
+use super::names::{Abbreviation, Meaning};
 use super::tree::{
     Binder, BinderId, BinderKind, Block, NodeId, NodeKind, Shape, ShapeId, Statement, Val,
 };
@@ -75,7 +75,9 @@ impl Shaper<'_> {
             self.declare(binder);
             self.names.declare(
                 name.symbol,
-                Meaning::Alias { name: name.span, parameters: Vec::new(), body: None },
+                Meaning::Alias(
+                    Abbreviation { name: name.span, parameters: Vec::new(), body: None }.into(),
+                ),
             );
         }
     }

@@ -2,7 +2,7 @@
 
 use reach_core::Base;
 
-use super::names::{Meaning, Namespace};
+use super::names::{Abbreviation, Meaning, Namespace};
 use super::tree::{
     Alias, BinderId, BinderKind, Parts, Qualifier, Shape, ShapeId, Written, WrittenId,
 };
@@ -125,7 +125,8 @@ impl Shaper<'_> {
                 Alias { symbol, parameters: parameters.clone(), body, scope, is_unique },
             );
         }
-        self.names.declare(name.symbol, Meaning::Alias { name: name.span, parameters, body });
+        let alias = Abbreviation { name: name.span, parameters, body };
+        self.names.declare(name.symbol, Meaning::Alias(alias.into()));
     }
 
     fn add_written(&mut self, written: Written) -> WrittenId {
@@ -236,7 +237,7 @@ impl Shaper<'_> {
         let arguments: Vec<_> = arguments.iter().map(|&argument| self.written(argument)).collect();
         let meaning = self.names.find(Namespace::Types, symbol, 0).cloned();
         self.tree.type_uses.extend(meaning.as_ref().map(|meaning| match *meaning {
-            Meaning::Alias { name, .. } => (span, name),
+            Meaning::Alias(ref alias) => (span, alias.name),
             Meaning::Value(var) | Meaning::TypeVariable(var) => (span, self.tree.binders[var].span),
         }));
         let (parameters, body) = match meaning {
@@ -244,8 +245,8 @@ impl Shaper<'_> {
                 let shape = self.shape(Shape::Var(var));
                 (Vec::new(), self.leaf(shape, span))
             }
-            Some(Meaning::Alias { parameters, body: Some(body), .. }) => (
-                parameters,
+            Some(Meaning::Alias(alias)) if let Some(body) = alias.body => (
+                alias.parameters,
                 self.add_written(Written {
                     span,
                     is_alias: true,
