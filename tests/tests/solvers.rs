@@ -28,37 +28,9 @@ fn the_naive_solver_agrees() {
     assert_eq!(differences(|options| options.solver = Solver::Naive, everything), [""; 0]);
 }
 
-/// Compares chalk on the programs under `folder`, and counts those that it refuses.
-fn refused_by_chalk(folder: &str) -> usize {
-    let (mut compared, mut refused) = (0, 0);
-    for entry in corpus::entries().iter().filter(|entry| !entry.is_core()) {
-        let (text, mut options) = (entry.source.text(), entry.options.clone());
-        options.solver = Solver::Chalk;
-        if entry.name().starts_with(folder) {
-            let found = everything(text, &options);
-            if found.contains("too large for the reference solver") {
-                refused += 1;
-            } else {
-                assert_eq!(found, everything(text, &entry.options), "{}", entry.name());
-                compared += 1;
-            }
-        }
-    }
-    println!("chalk agrees on {compared} programs, and refuses {refused}");
-    assert!(compared > refused);
-    refused
-}
-
 #[test]
-fn chalk_agrees_on_the_basic_programs() {
-    // Chalk's search runs out of fuel on the cycles of `recursion_swaps_arguments.ra`.
-    assert!(refused_by_chalk("basic/") <= 1);
-}
-
-#[test]
-#[ignore = "takes minutes"]
-fn chalk_agrees_on_every_program_that_it_can_take() {
-    refused_by_chalk("");
+fn chalk_agrees() {
+    assert_eq!(differences(|options| options.solver = Solver::Chalk, everything), [""; 0]);
 }
 
 #[test]

@@ -7,15 +7,10 @@ fn seeds(default: u64) -> std::ops::Range<u64> {
 }
 
 fn agrees(engine: Engine, default: u64) {
-    let mut objections = Vec::from_iter(seeds(default).filter_map(|seed| {
+    let objections = Vec::from_iter(seeds(default).filter_map(|seed| {
         let (solution, plan) = Plan::solve(random::system(seed));
         Some((seed, plan.confirm(&solution, engine).err()?))
     }));
-    // Chalk's search runs out of fuel on some cycles. That is no disagreement, but it has to be rare.
-    let count = objections.len();
-    objections.retain(|&(_, objection)| objection != reference::Objection::TooLarge);
-    let refused = (count - objections.len()) as u64;
-    assert!(refused <= seeds(default).end / 50, "{refused} systems are refused");
     assert!(
         objections.is_empty(),
         "{} seeds: {:?}",
@@ -32,7 +27,7 @@ fn the_naive_solver_agrees() {
 #[cfg(feature = "chalk")]
 #[test]
 fn chalk_agrees() {
-    agrees(Engine::Chalk, 200);
+    agrees(Engine::Chalk, 1_000);
 }
 
 #[test]

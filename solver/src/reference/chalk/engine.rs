@@ -1,4 +1,4 @@
-//! Putting Horn clauses to chalk: a predicate is a trait, a clause an impl, and a constant a type.
+//! Putting Horn clauses to chalk: a relation is a trait, a clause an impl, and a constant a type.
 
 use std::cell::RefCell;
 use std::fmt;
@@ -8,54 +8,59 @@ use chalk_engine::solve::SLGSolver;
 use chalk_ir::cast::Cast;
 use chalk_ir::fold::shift::Shift;
 use chalk_ir::*;
-use chalk_solve::ext::GoalExt;
 use chalk_solve::rust_ir::*;
 use chalk_solve::{RustIrDatabase, Solver, SubstitutionResult};
 
 use super::fuel::Fuel;
-use super::horn::{A, Clause, Literal, Predicate, Program, Term};
+use super::horn::{Clause, Literal, Relation, Term};
 use super::interner::{Counted as I, Id};
 
 /// The size past which chalk would cut a type short. Ours have size one.
 const TYPE_SIZE: usize = 10;
 
-/// Chalk's tabling solver, on one program.
+const TYPE: VariableKind<I> = VariableKind::Ty(TyVariableKind::General);
+
+/// Where chalk finds its clauses.
+pub(super) trait Source {
+    /// The clauses for `relation`, or at least those that fit its `first` argument if that is known.
+    fn clauses(&self, relation: Relation, first: Option<u32>) -> Vec<Clause>;
+}
+
+/// Chalk's tabling solver. It keeps its tables from one query to the next.
 pub(super) struct Prover<'a> {
-    database: Database<'a>,
+    fuel: &'a Fuel,
     solver: SLGSolver<I>,
 }
 
 impl<'a> Prover<'a> {
-    pub(super) fn new(program: &'a dyn Program, fuel: &'a Fuel) -> Self {
-        let traits = RefCell::default();
-        let database = Database { program, fuel, offered: RefCell::default(), traits };
-        Self { database, solver: SLGSolver::new(TYPE_SIZE, None) }
+    pub(super) fn new(fuel: &'a Fuel) -> Self {
+        Self { fuel, solver: SLGSolver::new(TYPE_SIZE, None) }
     }
 
-    /// Every constant of which `predicate` holds.
-    pub(super) fn answers(&mut self, predicate: Predicate) -> Vec<u32> {
-        let goal: Goal<I> = trait_ref(&predicate.of(A)).cast(I);
-        let goal = goal.quantify(I, QuantifierKind::Exists, variables(1)).into_peeled_goal(I);
+    /// Every value of the one variable of `goal` for which it holds.
+    pub(super) fn answers(&mut self, source: &dyn Source, goal: &Literal) -> Vec<u32> {
+        let database = Database { source, fuel: self.fuel, offered: RefCell::default() };
+        let goal: Goal<I> = trait_ref(goal).cast(I);
+        let binder = CanonicalVarKind::new(TYPE, UniverseIndex::ROOT);
+        let canonical = Canonical {
+            value: InEnvironment::new(&Environment::new(I), goal),
+            binders: CanonicalVarKinds::from1(I, binder),
+        };
         let mut answers = Vec::new();
-        self.solver.solve_multiple(&self.database, &goal, &mut |answer, _| {
+        let goal = UCanonical { canonical, universes: 1 };
+        self.solver.solve_multiple(&database, &goal, &mut |answer, _| {
             let SubstitutionResult::Definite(answer) = answer else {
-                unreachable!("no clause has a negation or a term that grows");
+                unreachable!("chalk sees no negation, and no term that grows");
             };
             answers.extend(constant(answer.value.subst.at(I, 0)));
             true
         });
         answers
     }
-
-    pub(super) fn proves(&mut self, predicate: Predicate, constant: u32) -> bool {
-        let goal: Goal<I> = trait_ref(&predicate.of(Term::Constant(constant))).cast(I);
-        let solution = self.solver.solve(&self.database, &goal.into_closed_goal(I));
-        solution.is_some_and(|solution| solution.is_unique())
-    }
 }
 
 fn variables(count: usize) -> VariableKinds<I> {
-    VariableKinds::from_iter(I, (0..count).map(|_| VariableKind::Ty(TyVariableKind::General)))
+    VariableKinds::from_iter(I, (0..count).map(|_| TYPE))
 }
 
 fn constant(argument: &GenericArg<I>) -> Option<u32> {
@@ -71,7 +76,7 @@ fn trait_ref(literal: &Literal) -> TraitRef<I> {
         Term::Variable(index) => BoundVar::new(DebruijnIndex::INNERMOST, index).to_ty(I),
     };
     TraitRef {
-        trait_id: TraitId(Id::Predicate(literal.predicate)),
+        trait_id: TraitId(Id::Relation(literal.relation)),
         substitution: Substitution::from_iter(I, literal.terms.iter().map(ty)),
     }
 }
@@ -95,11 +100,11 @@ fn impl_datum(clause: &Clause) -> ImplDatum<I> {
     }
 }
 
-fn trait_datum(predicate: Predicate) -> TraitDatum<I> {
+fn trait_datum(relation: Relation) -> TraitDatum<I> {
     let bound = TraitDatumBound { where_clauses: Vec::new() };
     TraitDatum {
-        id: TraitId(Id::Predicate(predicate)),
-        binders: Binders::new(variables(predicate.arity()), bound),
+        id: TraitId(Id::Relation(relation)),
+        binders: Binders::new(variables(relation.predicate.arity()), bound),
         // Of a fundamental trait, chalk does not suppose that other crates may add impls.
         flags: TraitFlags {
             fundamental: true,
@@ -115,11 +120,10 @@ fn trait_datum(predicate: Predicate) -> TraitDatum<I> {
 }
 
 struct Database<'a> {
-    program: &'a dyn Program,
+    source: &'a dyn Source,
     fuel: &'a Fuel,
     /// The clauses for the goal that chalk asked about last.
     offered: RefCell<Vec<Clause>>,
-    traits: RefCell<rustc_hash::FxHashMap<Predicate, Arc<TraitDatum<I>>>>,
 }
 
 impl fmt::Debug for Database<'_> {
@@ -156,9 +160,8 @@ impl RustIrDatabase<I> for Database<'_> {
     }
 
     fn trait_datum(&self, id: TraitId<I>) -> Arc<TraitDatum<I>> {
-        let Id::Predicate(predicate) = id.0 else { unreachable!("each trait is a predicate") };
-        let mut traits = self.traits.borrow_mut();
-        traits.entry(predicate).or_insert_with(|| Arc::new(trait_datum(predicate))).clone()
+        let Id::Relation(relation) = id.0 else { unreachable!("each trait is a relation") };
+        Arc::new(trait_datum(relation))
     }
 
     fn impls_for_trait(
@@ -167,10 +170,8 @@ impl RustIrDatabase<I> for Database<'_> {
         arguments: &[GenericArg<I>],
         _: &CanonicalVarKinds<I>,
     ) -> Vec<ImplId<I>> {
-        let Id::Predicate(predicate) = id.0 else { unreachable!("each trait is a predicate") };
-        let clauses = self.program.clauses(predicate, constant(&arguments[0]));
-        // Chalk copies what is left of a body for each literal that it proves.
-        self.fuel.burn(clauses.iter().map(|clause| clause.body.len().pow(2)).sum());
+        let Id::Relation(relation) = id.0 else { unreachable!("each trait is a relation") };
+        let clauses = self.source.clauses(relation, constant(&arguments[0]));
         let ids = (0..clauses.len()).map(Id::Clause).map(ImplId).collect();
         self.offered.replace(clauses);
         ids

@@ -14,6 +14,8 @@ pub(super) enum Predicate {
     Own,
     /// All but the local binders whose qualifier is empty.
     Relevant,
+    /// The binders whose qualifier has no `♦`.
+    Precise,
     /// The transitive closure of a variable.
     Closure(Var),
     /// The overlap of a call.
@@ -24,22 +26,21 @@ pub(super) enum Predicate {
     Demanded(Channel),
     /// A table of facts that depend on no variable's contents. Its argument must be known.
     Is(Property),
-    /// The constraints that some atom breaks just by being there.
-    Violated,
     /// A variable, with what its self-references capture.
     Widened(Var),
-    /// The subqualifiers of a variable.
-    Covered(Var),
-    /// The `<:` and the calls that hold.
-    Satisfied,
+    /// What is met outside the channel's widened target, while unfolding what is outside it.
+    Uncovered(Channel),
+    /// The number of a call, if the rule for a precise argument does not admit it.
+    Imprecise(ConstraintId),
+    /// The numbers of the constraints that do not hold.
+    Violated,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Property {
     /// Any atom but `♦`.
     Binder,
-    /// Any atom but a local binder.
-    NotLocal,
+    SelfReference,
     Inside(Scope),
     /// Outside the scope, and not scoped.
     Replaceable(Scope),
@@ -49,6 +50,19 @@ pub(super) enum Property {
     Untouched(Subst),
     /// The base of the channel's target takes it under the same name.
     NamedAsItIs(Channel),
+    /// The plan unfolds it, if it is demanded there.
+    Unfolded(Channel),
+}
+
+/// When chalk derives a predicate.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Evaluation {
+    /// In a query of its own, which lists all its answers.
+    Listed,
+    /// In each query that needs it, for one atom at a time.
+    Inline,
+    /// Like that, but once only, because it depends on no other predicate.
+    Fixed,
 }
 
 impl Predicate {
@@ -56,10 +70,44 @@ impl Predicate {
         if self == Predicate::Own { 2 } else { 1 }
     }
 
+    pub(super) fn evaluation(self) -> Evaluation {
+        match self {
+            Self::Is(_) => Evaluation::Fixed,
+            Self::Own | Self::Relevant | Self::Precise => Evaluation::Inline,
+            _ => Evaluation::Listed,
+        }
+    }
+
     pub(super) fn of(self, term: impl Into<Term>) -> Literal {
-        Literal { predicate: self, terms: SmallVec::from_slice(&[term.into()]) }
+        Literal::new(self, &[term.into()])
+    }
+
+    /// The negation. The term must be known by then, and the predicate complete.
+    pub(super) fn lacks(self, term: impl Into<Term>) -> Literal {
+        let mut literal = self.of(term);
+        literal.relation.sign = Sign::Negative;
+        literal
     }
 }
+
+/// What chalk sees as one predicate. It never forgets an answer or a failure, so a predicate that
+/// has grown needs a new name.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Relation {
+    pub predicate: Predicate,
+    pub sign: Sign,
+    pub edition: Edition,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Sign {
+    Positive,
+    Negative,
+}
+
+/// The number of the query that derives a relation. The default is before any query.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub(super) struct Edition(pub u32);
 
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Term {
@@ -85,12 +133,12 @@ impl From<ConstraintId> for Term {
 
 #[derive(Clone, Debug)]
 pub(super) struct Literal {
-    pub predicate: Predicate,
+    pub relation: Relation,
     pub terms: SmallVec<[Term; 2]>,
 }
 
 pub(super) fn own(binder: impl Into<Term>, atom: impl Into<Term>) -> Literal {
-    Literal { predicate: Predicate::Own, terms: SmallVec::from_buf([binder.into(), atom.into()]) }
+    Literal::new(Predicate::Own, &[binder.into(), atom.into()])
 }
 
 /// `head :- body`. The body is proved from left to right.
@@ -101,12 +149,21 @@ pub(super) struct Clause {
 }
 
 impl Literal {
+    fn new(predicate: Predicate, terms: &[Term]) -> Self {
+        let relation = Relation { predicate, sign: Sign::Positive, edition: Edition::default() };
+        Self { relation, terms: SmallVec::from_slice(terms) }
+    }
+
     pub(super) fn when(self, body: impl IntoIterator<Item = Literal>) -> Clause {
         Clause { head: self, body: body.into_iter().collect() }
     }
 }
 
-pub(super) trait Program {
-    /// The clauses for `predicate`, or at least those that fit its `first` argument if that is known.
-    fn clauses(&self, predicate: Predicate, first: Option<u32>) -> Vec<Clause>;
+impl Clause {
+    /// Whether it is `p(A) :- p(B), …`, the one kind of recursion that is left to chalk's search.
+    pub(super) fn is_left_recursive(&self) -> bool {
+        self.body.first().is_some_and(|first| {
+            first.relation == self.head.relation && matches!(first.terms[0], Term::Variable(_))
+        })
+    }
 }

@@ -1,28 +1,24 @@
 //! The reference solver on chalk.
 //!
-//! There are two programs of Horn clauses. The [first](facts) derives what is in each variable.
-//! "Every atom of this variable is covered" needs the variable complete, so the [second](verdicts)
-//! is stated over the first one's answers, and derives which constraints hold.
+//! The [program] has two strata. The [first](facts) derives what is in each variable. The
+//! [second](verdicts) derives which constraints are violated. That turns on what a variable lacks,
+//! so it is asked for only when the first is complete.
 
 mod engine;
 mod facts;
 mod fuel;
 mod horn;
 mod interner;
+mod program;
+mod queries;
 mod verdicts;
 
-use std::collections::BTreeSet;
-
-use rustc_hash::FxHashMap;
-
-use self::engine::Prover;
-use self::facts::Facts;
 use self::fuel::Fuel;
-use self::horn::Predicate;
-use self::verdicts::Verdicts;
-use super::sets::{Set, Sets};
+use self::horn::Predicate::{In, Violated};
+use self::program::Program;
+use self::queries::Queries;
+use super::sets::Sets;
 use super::{Answers, Objection, Plan};
-use crate::constraint::Constraint;
 use crate::ids::{Atom, ConstraintId};
 
 /// A system with more variables would only use up the fuel.
@@ -37,26 +33,17 @@ pub(super) fn solve(plan: &Plan) -> Result<Answers, Objection> {
 
 fn ask(plan: &Plan, fuel: &Fuel) -> Answers {
     let problem = &plan.problem;
-    let facts = Facts::new(plan);
-    let mut prover = Prover::new(&facts, fuel);
-    let mut atoms = |predicate| Set::from_iter(prover.answers(predicate).into_iter().map(Atom));
-    let sets = Sets::new(problem.vars().map(|var| atoms(Predicate::In(var))));
-    let mut overlaps = FxHashMap::default();
-    for (id, constraint) in problem.constraints() {
-        if matches!(constraint, Constraint::Admit(call) if sets.is_fresh(call.domain)) {
-            overlaps.insert(id, atoms(Predicate::Shared(id)));
-        }
+    let mut queries = Queries::new(Program::new(plan, fuel));
+    // Any order gives the same answers. Closures read the binders' qualifiers, so those go first.
+    let qualifiers = problem.binders().map(|binder| problem.qualifier(binder));
+    for var in qualifiers.chain(problem.vars()) {
+        queries.settle(In(var));
     }
-    let mut violated: BTreeSet<_> =
-        prover.answers(Predicate::Violated).into_iter().map(ConstraintId).collect();
-
-    let verdicts = Verdicts::new(problem, &sets, overlaps);
-    let mut prover = Prover::new(&verdicts, fuel);
-    for (id, constraint) in problem.constraints() {
-        if Verdicts::judges(constraint) && !prover.proves(Predicate::Satisfied, id.0) {
-            violated.insert(id);
-        }
+    // The second stratum has no cycle through two predicates, so each is complete when it is read.
+    queries.settle(Violated);
+    let atoms = |var| queries.answers(In(var)).iter().copied().map(Atom).collect();
+    Answers {
+        sets: Sets::new(problem.vars().map(atoms)),
+        violated: queries.answers(Violated).iter().copied().map(ConstraintId).collect(),
     }
-    drop(prover);
-    Answers { sets, violated }
 }

@@ -1,101 +1,74 @@
-//! The clauses that derive, from complete variables, which `<:` and which calls hold.
-
-use rustc_hash::FxHashMap;
+//! The clauses that derive, from complete variables, which constraints are violated.
+//!
+//! `⊆`, `≡` and observation need none: they hold in any model of the [other clauses](super::facts).
 
 use super::horn::Predicate::{self, *};
-use super::horn::{Clause, Program};
-use crate::constraint::Constraint;
-use crate::ids::{Atom, ConstraintId, Var};
-use crate::reference::problem::Problem;
-use crate::reference::sets::{Set, Sets};
-use crate::variable::BinderKind;
+use super::horn::Property::*;
+use super::horn::{A, B, Literal, own};
+use super::program::Program;
+use crate::constraint::{Call, Constraint, Depth, Replacement};
+use crate::ids::{Atom, ConstraintId};
+use crate::reference::plan::{Channel, Side};
 
-pub(super) struct Verdicts<'a> {
-    problem: &'a Problem,
-    sets: &'a Sets,
-    /// The overlap of each call whose domain has `♦`.
-    overlaps: FxHashMap<ConstraintId, Set>,
-    /// For each binder, the self-references that capture it.
-    captors: FxHashMap<Atom, Vec<Atom>>,
-}
+const FRESH: Atom = Atom::FRESH;
 
-impl Program for Verdicts<'_> {
-    fn clauses(&self, predicate: Predicate, first: Option<u32>) -> Vec<Clause> {
-        let Some(number) = first else { return Vec::new() };
-        let atom = Atom(number);
-        match predicate {
-            In(var) | Widened(var) if self.sets[var].contains(&atom) => {
-                vec![predicate.of(atom).when([])]
+impl Program<'_> {
+    pub(super) fn state_violation(&mut self, id: ConstraintId, constraint: Constraint) {
+        let violated = || Violated.of(id);
+        match constraint {
+            Constraint::Subset { .. } | Constraint::Equal { .. } | Constraint::Observe { .. } => {}
+            Constraint::Exclude { atom, from } => self.rule(violated(), [In(from).of(atom)]),
+            Constraint::Leave { scope, .. } => {
+                self.rule(violated(), [Leaving(id).of(A), Is(Dead(scope)).of(A)]);
             }
-            // q-self
-            Widened(_) => {
-                let captors = self.captors.get(&atom).into_iter().flatten();
-                captors.map(|&this| predicate.of(atom).when([predicate.of(this)])).collect()
-            }
-            // q-sub, and q-var
-            Covered(var) => {
-                let own = self.problem.qualifier(atom);
-                let mut clauses = vec![predicate.of(atom).when([Widened(var).of(atom)])];
-                if atom != Atom::FRESH && !self.sets.is_fresh(own) {
-                    let parts = self.sets[own].iter().map(|&part| predicate.of(part));
-                    clauses.push(predicate.of(atom).when(parts));
-                }
-                clauses
-            }
-            Satisfied => self.ways_to_satisfy(ConstraintId(number)),
-            _ => Vec::new(),
-        }
-    }
-}
-
-impl<'a> Verdicts<'a> {
-    pub(super) fn new(
-        problem: &'a Problem,
-        sets: &'a Sets,
-        overlaps: FxHashMap<ConstraintId, Set>,
-    ) -> Self {
-        let mut captors = FxHashMap::<Atom, Vec<Atom>>::default();
-        for this in problem.binders().filter(|&it| problem.kind(it) == BinderKind::SelfReference) {
-            let capture = problem.qualifier(this);
-            for &atom in sets[capture].iter().filter(|_| !sets.is_fresh(capture)) {
-                captors.entry(atom).or_default().push(this);
-            }
-        }
-        Self { problem, sets, overlaps, captors }
-    }
-
-    /// Whether it is for this program to say if `constraint` holds.
-    pub(super) fn judges(constraint: Constraint) -> bool {
-        matches!(
-            constraint,
-            Constraint::Sub { .. } | Constraint::Narrow { .. } | Constraint::Admit(_)
-        )
-    }
-
-    fn ways_to_satisfy(&self, id: ConstraintId) -> Vec<Clause> {
-        let cover =
-            |atoms: &Set, var: Var| Vec::from_iter(atoms.iter().map(|&it| Covered(var).of(it)));
-        let mut bodies = Vec::new();
-        match self.problem.constraint(id) {
-            Constraint::Sub { from, into, .. } | Constraint::Narrow { from, into, .. } => {
-                bodies.push(cover(&self.sets[from], into));
-            }
-            Constraint::Admit(call) => {
-                if !self.sets.is_fresh(call.argument) {
-                    bodies.push(cover(&self.sets[call.argument], call.domain));
-                }
-                if let Some(overlap) = self.overlaps.get(&id) {
-                    let mut body = cover(overlap, call.domain);
-                    if let Some(observer) = call.observer {
-                        let named =
-                            overlap.iter().filter(|&&it| self.problem.observes(observer, it));
-                        body.extend(named.map(|&atom| In(observer).of(atom)));
+            Constraint::Substitute { base, subst, depth, .. } => {
+                for (binder, replacement) in self.replacements(subst, depth) {
+                    let occurs = In(base).of(binder);
+                    match replacement {
+                        (Replacement::Argument(by, _), Depth::Deep) => {
+                            self.rule(violated(), [occurs, In(by).of(FRESH)]);
+                        }
+                        (Replacement::Callee(_), Depth::Deep) => self.rule(violated(), [occurs]),
+                        _ => {}
                     }
-                    bodies.push(body);
                 }
             }
-            _ => {}
+            Constraint::Sub { from, .. } | Constraint::Narrow { from, .. } => {
+                for body in self.exceeds(Channel { constraint: id, side: Side::Source }, In(from)) {
+                    self.rule(violated(), body);
+                }
+            }
+            Constraint::Admit(call) => self.refuse(id, call),
         }
-        bodies.into_iter().map(|body| Satisfied.of(id).when(body)).collect()
+    }
+
+    /// A call is refused if neither rule admits it.
+    fn refuse(&mut self, id: ConstraintId, call: Call) {
+        let [source, overlap] =
+            [Side::Source, Side::Overlap].map(|side| Channel { constraint: id, side });
+        let imprecise = || Imprecise(id).of(id);
+        self.rule(imprecise(), [In(call.argument).of(FRESH)]);
+        for body in self.exceeds(source, In(call.argument)) {
+            self.rule(imprecise(), body);
+        }
+
+        let mut bodies = vec![vec![In(call.domain).lacks(FRESH)]];
+        bodies.extend(self.exceeds(overlap, Shared(id)));
+        bodies.extend(call.observer.map(|observer| {
+            vec![Shared(id).of(A), Is(Observable(observer)).of(A), In(observer).lacks(A)]
+        }));
+        for body in bodies {
+            self.rule(Violated.of(id), [imprecise()].into_iter().chain(body));
+        }
+    }
+
+    /// The bodies of which one holds if `atoms` are not a subqualifier of the channel's target.
+    fn exceeds(&mut self, channel: Channel, atoms: Predicate) -> [Vec<Literal>; 2] {
+        let (uncovered, covered) = (Uncovered(channel), Widened(self.plan.target(channel)));
+        // q-sub
+        self.rule(uncovered.of(A), [atoms.of(A), covered.lacks(A)]);
+        // q-var, which applies neither to `♦` nor to a binder that has it
+        self.rule(uncovered.of(A), [uncovered.of(B), own(B, A), covered.lacks(A)]);
+        [vec![uncovered.of(FRESH)], vec![uncovered.of(A), own(A, FRESH)]]
     }
 }
