@@ -23,6 +23,34 @@ impl HasInterner for Counted {
     type Interner = Self;
 }
 
+/// Chalk copies its lists at every step, and nearly all of ours have at most one item.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(super) enum List<T> {
+    Empty,
+    One(T),
+    Many(Rc<[T]>),
+}
+
+impl<T> List<T> {
+    fn collect<E>(mut items: impl Iterator<Item = Result<T, E>>) -> Result<Self, E> {
+        let Some(first) = items.next().transpose()? else { return Ok(Self::Empty) };
+        let Some(second) = items.next().transpose()? else { return Ok(Self::One(first)) };
+        let mut all = vec![first, second];
+        for item in items {
+            all.push(item?);
+        }
+        Ok(Self::Many(all.into()))
+    }
+
+    fn as_slice(&self) -> &[T] {
+        match self {
+            Self::Empty => &[],
+            Self::One(item) => std::slice::from_ref(item),
+            Self::Many(items) => items,
+        }
+    }
+}
+
 macro_rules! nodes {
     ($($stored:ident, $intern:ident, $read:ident: $data:ty;)*) => {$(
         type $stored = Rc<$data>;
@@ -39,17 +67,17 @@ macro_rules! nodes {
 
 macro_rules! lists {
     ($($stored:ident, $intern:ident, $read:ident: $item:ty;)*) => {$(
-        type $stored = Vec<$item>;
+        type $stored = List<$item>;
 
         fn $intern<E>(
             self,
             items: impl IntoIterator<Item = Result<$item, E>>,
         ) -> Result<Self::$stored, E> {
-            items.into_iter().collect()
+            List::collect(items.into_iter())
         }
 
         fn $read(self, stored: &Self::$stored) -> &[$item] {
-            stored
+            stored.as_slice()
         }
     )*};
 }
