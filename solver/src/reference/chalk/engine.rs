@@ -10,6 +10,8 @@ use chalk_ir::fold::shift::Shift;
 use chalk_ir::*;
 use chalk_solve::rust_ir::*;
 use chalk_solve::{RustIrDatabase, Solver, SubstitutionResult};
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
 
 use super::fuel::Fuel;
 use super::horn::{Clause, Literal, Relation, Term};
@@ -30,17 +32,25 @@ pub(super) trait Source {
 pub(super) struct Prover<'a> {
     fuel: &'a Fuel,
     solver: SLGSolver<I>,
+    traits: Traits,
+    blank: Arc<TraitDatum<I>>,
 }
+
+/// Numbers the relations, because chalk copies and hashes the name of a trait at every step.
+type Traits = RefCell<IndexSet<Relation, FxBuildHasher>>;
 
 impl<'a> Prover<'a> {
     pub(super) fn new(fuel: &'a Fuel) -> Self {
-        Self { fuel, solver: SLGSolver::new(TYPE_SIZE, None) }
+        #[allow(clippy::arc_with_non_send_sync, reason = "chalk asks for an `Arc`")]
+        let blank = Arc::new(blank_trait());
+        Self { fuel, solver: SLGSolver::new(TYPE_SIZE, None), traits: Traits::default(), blank }
     }
 
     /// Every value of the one variable of `goal` for which it holds.
     pub(super) fn answers(&mut self, source: &dyn Source, goal: &Literal) -> Vec<u32> {
-        let database = Database { source, fuel: self.fuel, offered: RefCell::default() };
-        let goal: Goal<I> = trait_ref(goal).cast(I);
+        let Self { fuel, solver, traits, blank } = self;
+        let database = Database { source, fuel, traits, blank, offered: RefCell::default() };
+        let goal: Goal<I> = trait_ref(traits, goal).cast(I);
         let binder = CanonicalVarKind::new(TYPE, UniverseIndex::ROOT);
         let canonical = Canonical {
             value: InEnvironment::new(&Environment::new(I), goal),
@@ -48,7 +58,7 @@ impl<'a> Prover<'a> {
         };
         let mut answers = Vec::new();
         let goal = UCanonical { canonical, universes: 1 };
-        self.solver.solve_multiple(&database, &goal, &mut |answer, _| {
+        solver.solve_multiple(&database, &goal, &mut |answer, _| {
             let SubstitutionResult::Definite(answer) = answer else {
                 unreachable!("chalk sees no negation, and no term that grows");
             };
@@ -70,18 +80,20 @@ fn constant(argument: &GenericArg<I>) -> Option<u32> {
     }
 }
 
-fn trait_ref(literal: &Literal) -> TraitRef<I> {
+fn trait_ref(traits: &Traits, literal: &Literal) -> TraitRef<I> {
+    let (number, _) = traits.borrow_mut().insert_full(literal.relation);
     let ty = |term: &Term| match *term {
         Term::Constant(number) => TyKind::Foreign(ForeignDefId(Id::Constant(number))).intern(I),
         Term::Variable(index) => BoundVar::new(DebruijnIndex::INNERMOST, index).to_ty(I),
     };
     TraitRef {
-        trait_id: TraitId(Id::Relation(literal.relation)),
+        trait_id: TraitId(Id::Relation(number as u32)),
         substitution: Substitution::from_iter(I, literal.terms.iter().map(ty)),
     }
 }
 
-fn impl_datum(clause: &Clause) -> ImplDatum<I> {
+fn impl_datum(traits: &Traits, clause: &Clause) -> ImplDatum<I> {
+    let trait_ref = |literal| trait_ref(traits, literal);
     let terms = clause.body.iter().chain([&clause.head]).flat_map(|literal| &literal.terms);
     let count = terms.fold(0, |count, term| match *term {
         Term::Variable(index) => count.max(index + 1),
@@ -100,17 +112,18 @@ fn impl_datum(clause: &Clause) -> ImplDatum<I> {
     }
 }
 
-fn trait_datum(relation: Relation) -> TraitDatum<I> {
+/// What chalk is told of every trait. From a trait's own datum it would make clauses for Rust's
+/// `where` bounds, and try them on each goal. Those of this one match no goal.
+fn blank_trait() -> TraitDatum<I> {
     let bound = TraitDatumBound { where_clauses: Vec::new() };
     TraitDatum {
-        id: TraitId(Id::Relation(relation)),
-        binders: Binders::new(variables(relation.predicate.arity()), bound),
-        // Of a fundamental trait, chalk does not suppose that other crates may add impls.
+        id: TraitId(Id::Blank),
+        binders: Binders::empty(I, bound),
         flags: TraitFlags {
             fundamental: true,
             auto: false,
             marker: false,
-            upstream: false,
+            upstream: true,
             non_enumerable: false,
             coinductive: false,
         },
@@ -124,6 +137,8 @@ struct Database<'a> {
     fuel: &'a Fuel,
     /// The clauses for the goal that chalk asked about last.
     offered: RefCell<Vec<Clause>>,
+    traits: &'a Traits,
+    blank: &'a Arc<TraitDatum<I>>,
 }
 
 impl fmt::Debug for Database<'_> {
@@ -159,9 +174,8 @@ impl RustIrDatabase<I> for Database<'_> {
         self
     }
 
-    fn trait_datum(&self, id: TraitId<I>) -> Arc<TraitDatum<I>> {
-        let Id::Relation(relation) = id.0 else { unreachable!("each trait is a relation") };
-        Arc::new(trait_datum(relation))
+    fn trait_datum(&self, _: TraitId<I>) -> Arc<TraitDatum<I>> {
+        Arc::clone(self.blank)
     }
 
     fn impls_for_trait(
@@ -170,16 +184,17 @@ impl RustIrDatabase<I> for Database<'_> {
         arguments: &[GenericArg<I>],
         _: &CanonicalVarKinds<I>,
     ) -> Vec<ImplId<I>> {
-        let Id::Relation(relation) = id.0 else { unreachable!("each trait is a relation") };
+        let Id::Relation(number) = id.0 else { unreachable!("each trait is a relation") };
+        let relation = self.traits.borrow()[number as usize];
         let clauses = self.source.clauses(relation, constant(&arguments[0]));
-        let ids = (0..clauses.len()).map(Id::Clause).map(ImplId).collect();
+        let ids = (0..clauses.len() as u32).map(Id::Clause).map(ImplId).collect();
         self.offered.replace(clauses);
         ids
     }
 
     fn impl_datum(&self, id: ImplId<I>) -> Arc<ImplDatum<I>> {
         let Id::Clause(index) = id.0 else { unreachable!("each impl is a clause") };
-        Arc::new(impl_datum(&self.offered.borrow()[index]))
+        Arc::new(impl_datum(self.traits, &self.offered.borrow()[index as usize]))
     }
 
     fn custom_clauses(&self) -> Vec<ProgramClause<I>> {

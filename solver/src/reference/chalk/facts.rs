@@ -73,9 +73,10 @@ impl Program<'_> {
     /// Each of `atoms` is named, or goes the way that the plan has for it.
     fn demand(&mut self, channel: Channel, atoms: Predicate) {
         let (plan, problem) = (self.plan, &self.plan.problem);
-        let (demanded, target) = (Demanded(channel), plan.target(channel));
-        self.rule(demanded.of(A), [atoms.of(A)]);
+        let (mut demanded, target) = (atoms, plan.target(channel));
         if plan.detours(channel).any(|(_, way)| way == Way::Unfold) {
+            demanded = Demanded(channel);
+            self.rule(demanded.of(A), [atoms.of(A)]);
             self.rule(demanded.of(A), [demanded.of(B), Is(Unfolded(channel)).of(B), own(B, A)]);
         }
         for (atom, way) in plan.detours(channel) {

@@ -66,10 +66,6 @@ pub(super) enum Evaluation {
 }
 
 impl Predicate {
-    pub(super) fn arity(self) -> usize {
-        if self == Predicate::Own { 2 } else { 1 }
-    }
-
     pub(super) fn evaluation(self) -> Evaluation {
         match self {
             Self::Is(_) => Evaluation::Fixed,

@@ -5,14 +5,13 @@ use std::rc::Rc;
 use chalk_ir::interner::{HasInterner, Interner};
 use chalk_ir::*;
 
-use super::horn::Relation;
-
 /// What chalk takes for the name of a type, of a trait and of an impl.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Id {
     Constant(u32),
-    Relation(Relation),
-    Clause(usize),
+    Relation(u32),
+    Clause(u32),
+    Blank,
 }
 
 /// Shares terms by counting references.

@@ -16,7 +16,7 @@ use super::horn::{A, Clause, Edition, Evaluation, Literal, Predicate, Relation, 
 use super::program::Program;
 
 /// After this many queries chalk's tables are dropped, to bound their memory.
-const QUERIES_KEPT: u32 = 1 << 10;
+const QUERIES_KEPT: u32 = 256;
 
 pub(super) struct Queries<'a> {
     program: Program<'a>,
@@ -197,9 +197,8 @@ struct Query<'q, 'a> {
 impl Source for Query<'_, '_> {
     fn clauses(&self, relation: Relation, first: Option<u32>) -> Vec<Clause> {
         let (queries, predicate) = (self.queries, relation.predicate);
-        let fact = |constant| {
-            Literal { relation, ..predicate.of(Term::Constant(constant)) }.when([])
-        };
+        let fact =
+            |constant| Literal { relation, ..predicate.of(Term::Constant(constant)) }.when([]);
         match (predicate.evaluation(), first) {
             (Evaluation::Listed, _) if relation.edition == self.edition => {
                 self.live.iter().map(|&clause| self.date(clause.clone(), relation)).collect()
