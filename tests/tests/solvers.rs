@@ -1,6 +1,6 @@
 //! The reference solvers, and the solver without each of its techniques, on the corpus.
 
-use reach_infer::{Options, Solver, analyze};
+use reach_infer::{Code, Options, Solver, analyze};
 use reach_solver::Ablation;
 use reach_tests::corpus;
 
@@ -34,6 +34,15 @@ fn chalk_agrees() {
 }
 
 #[test]
+fn chalk_refuses_a_large_program_with_limit() {
+    let aliases = String::from_iter((1..60_000).map(|i| format!("val x{i} = x{}\n", i - 1)));
+    let mut options = Options::default();
+    options.solver = Solver::Chalk;
+    let analysis = analyze(&format!("val x0 = new Ref(0)\n{aliases}"), &options);
+    assert_eq!(Vec::from_iter(analysis.diagnostics().iter().map(|it| it.code)), [Code::Limit]);
+}
+
+#[test]
 fn the_representation_of_sets_changes_nothing() {
     for ablation in [Ablation::ScannedSets, Ablation::DenseSets] {
         assert_eq!(differences(|options| options.ablation = Some(ablation), everything), [""; 0]);
@@ -45,8 +54,7 @@ fn the_naive_solver_agrees_without_union_find_or_differences() {
     for ablation in [Ablation::NoUnionFind, Ablation::NoDifferences] {
         let view = |text: &str, options: &Options| {
             let analysis = analyze(text, options);
-            let internal =
-                analysis.diagnostics().iter().filter(|it| it.code == reach_infer::Code::Internal);
+            let internal = analysis.diagnostics().iter().filter(|it| it.code == Code::Internal);
             format!("{:?}", Vec::from_iter(internal))
         };
         let change = |options: &mut Options| {

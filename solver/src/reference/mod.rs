@@ -160,3 +160,31 @@ pub fn violations(system: &System, solution: &Solution) -> Result<Vec<Origin>, O
     let sets = Sets::new(problem.vars().map(|var| solution.atoms(var).collect()));
     Ok(validate::violated(&problem, &sets)?.into_iter().map(|id| problem.origin(id)).collect())
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Scope;
+
+    #[test]
+    fn a_failure_that_is_overlooked_or_made_up_is_noticed() {
+        let mut system = System::new();
+        let [fresh, other] =
+            [(); 2].map(|()| system.written(&[Atom::FRESH], Scope::ROOT, Origin(0)));
+        system.sub(fresh, Var::EMPTY, None, Origin(1));
+        system.sub(fresh, other, None, Origin(2));
+        let (solution, mut plan) = Plan::solve(system);
+        let all = BTreeSet::from_iter(plan.problem.constraints().map(|(id, _)| id));
+        let cases = [
+            (plan.failed.clone(), Ok(())),
+            (BTreeSet::new(), Err(Objection::Unreported { origin: Origin(1) })),
+            (all, Err(Objection::Spurious { origin: Origin(2) })),
+        ];
+        for (failed, expected) in cases {
+            plan.failed = failed;
+            assert_eq!(plan.confirm(&solution, Engine::Naive), expected);
+            #[cfg(feature = "chalk")]
+            assert_eq!(plan.confirm(&solution, Engine::Chalk), expected);
+        }
+    }
+}

@@ -19,6 +19,11 @@ struct Generator {
 }
 
 pub fn system(seed: u64) -> System {
+    system_and_targets(seed).0
+}
+
+/// The same system, with the variables that can stand on the right of a `<:`.
+pub fn system_and_targets(seed: u64) -> (System, Vec<Var>) {
     let mut generator = Generator {
         rng: Rng::with_seed(seed),
         system: System::new(),
@@ -37,7 +42,7 @@ pub fn system(seed: u64) -> System {
     for _ in 0..generator.rng.usize(8..60) {
         generator.step();
     }
-    generator.system
+    (generator.system, generator.targets)
 }
 
 /// One of `items`, more often a recent one.

@@ -60,20 +60,3 @@ fn the_oracles_refuse_a_solution_with_too_little_or_too_much() {
     }
     assert_eq!(violations(&with, &empty), Ok(vec![Origin(4)]));
 }
-
-#[cfg(feature = "chalk")]
-#[test]
-fn chalk_refuses_a_system_past_its_size_or_its_fuel() {
-    for length in [20_000, 60_000] {
-        let mut s = System::new();
-        let mut var = s.slot(Scope::ROOT, Role::Value);
-        let first = var;
-        for _ in 0..length {
-            var = s.copy(var, HERE);
-        }
-        s.subset(var, first, HERE);
-        s.flow(&[FRESH], first);
-        let (solution, plan) = Plan::solve(s);
-        assert_eq!(plan.confirm(&solution, Engine::Chalk), Err(Objection::TooLarge));
-    }
-}
