@@ -67,15 +67,16 @@ fn variables_that_all_flow_into_each_other_are_confirmed() {
     assert_eq!(atoms(&solve(s), vars[0]), [a]);
 }
 
-/// The wrong solution is that of the same system with one more constraint.
+/// The wrong solution is that of the same system with more constraints.
 #[test]
 fn a_wrong_solution_of_a_random_system_is_noticed() {
     let mut wrong = 0;
     for seed in seeds(200) {
         let (system, vars) = random::system_and_targets(seed);
         let mut other = system.clone();
-        let Some((&from, &into)) = vars.first().zip(vars.last()) else { continue };
-        other.sub(from, into, None, HERE);
+        for pair in vars.windows(2) {
+            other.sub(pair[0], pair[1], None, HERE);
+        }
         let ((right, plan), other) = (Plan::solve(system), other.solve());
         if vars.iter().any(|&var| atoms(&right, var) != atoms(&other, var)) {
             wrong += 1;
@@ -85,7 +86,7 @@ fn a_wrong_solution_of_a_random_system_is_noticed() {
             }
         }
     }
-    assert!(wrong >= seeds(200).end / 20, "only {wrong} solutions are wrong");
+    assert!(wrong >= seeds(200).end / 4, "only {wrong} solutions are wrong");
 }
 
 #[test]
