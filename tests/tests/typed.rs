@@ -88,9 +88,7 @@ fn erased_witnesses_are_recovered() {
         }
     }
     println!("recovered {} of {} witnesses", witnesses.len() - misses.len(), witnesses.len());
-    // Known misses: a definition with only a type list is not generalised over qualifiers.
-    let known = ["apply_per_call", "independent_contents", "swap", "write_any_cell"];
-    assert!(misses.iter().all(|name| known.contains(name)), "{misses:?}");
+    assert_eq!(misses, [] as [&str; 0]);
 }
 
 #[test]
