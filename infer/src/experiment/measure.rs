@@ -13,7 +13,7 @@ use crate::erase::{Erasure, erase};
 use crate::generate::draft::DraftKind;
 use crate::generate::types::{AbsKind, Ty};
 use crate::inference::Inferred;
-use crate::monitor::{Run, monitor};
+use crate::monitor::{Run, Scrutiny, watch};
 use crate::{Analysis, Code, Options, Source, report};
 
 /// Pairs are quadratic, so they are drawn from this many of a program's bindings, the first.
@@ -74,7 +74,7 @@ pub(crate) fn measure(
     times: Times,
 ) -> Program {
     let text = source.text();
-    let run = match monitor(&as_written(text, &Options::default()), steps) {
+    let run = match watch(&as_written(text, &Options::default()), steps, Scrutiny::Roots) {
         None => Ran::NotRun,
         Some(run) if run.is_unsafe() => Ran::Unsafe,
         Some(Run { outcome: Ok(_), .. }) => Ran::Safe,
@@ -107,7 +107,7 @@ pub(crate) fn measure(
 }
 
 fn roots(source: &Source, analysis: &Analysis, steps: u64) -> Vec<Roots> {
-    let observed = monitor(analysis, steps).into_iter().flat_map(|run| run.bindings);
+    let observed = watch(analysis, steps, Scrutiny::Roots).into_iter().flat_map(|run| run.bindings);
     let roots = observed.map(|observed| Roots {
         line: source.position(observed.binding.span.start).line,
         name: observed.binding.name,

@@ -9,11 +9,13 @@
 //! - in a `val`, the arenas that are younger than every variable in scope;
 //! - in a domain, the arenas that are not in the extent of the function.
 
+use std::cell::Cell;
 use std::rc::Rc;
 
 use reach_core::{Arena, Closure, Program, Qualifier, Term, TermId, Value, Var};
 use rustc_hash::FxHashMap;
 
+use super::Scrutiny;
 use super::claims::{Binder, Claims};
 use crate::index::{Table, id};
 
@@ -22,7 +24,12 @@ id!(FrameId);
 /// In ascending order.
 type Arenas = Rc<[Arena]>;
 
+/// The arenas and closures that [`Scrutiny::Roots`] may go over. Both can grow with each step.
+const WORK: usize = 20_000_000;
+
 pub(super) struct Coverage<'a> {
+    scrutiny: Scrutiny,
+    work: Cell<usize>,
     program: &'a Program,
     claims: &'a Claims,
     /// Every call so far. A qualifier may name a variable that no closure holds on to.
@@ -70,11 +77,31 @@ struct Closed {
 }
 
 impl<'a> Coverage<'a> {
-    pub fn new(program: &'a Program, claims: &'a Claims) -> Self {
+    pub fn new(program: &'a Program, claims: &'a Claims, scrutiny: Scrutiny) -> Self {
         let mut frames = Table::default();
         let current = frames.push(Frame::default());
-        let (slots, closures, reached) = Default::default();
-        Self { program, claims, frames, current, slots, closures, arenas: 0, reached }
+        let (work, slots, closures, reached) = Default::default();
+        Self {
+            scrutiny,
+            work,
+            program,
+            claims,
+            frames,
+            current,
+            slots,
+            closures,
+            arenas: 0,
+            reached,
+        }
+    }
+
+    /// Once it is, only [`Self::roots_reached`] still gives a true answer.
+    pub fn is_spent(&self) -> bool {
+        self.scrutiny == Scrutiny::Roots && self.work.get() > WORK
+    }
+
+    fn spend(&self, work: usize) {
+        self.work.set(self.work.get().saturating_add(work));
     }
 
     pub fn roots_reached(&self, var: Var) -> Option<&[bool]> {
@@ -89,8 +116,8 @@ impl<'a> Coverage<'a> {
     pub fn close(&mut self, term: TermId, closure: &Closure) -> Result<(), TermId> {
         let Term::Fun(function) = &self.program[term] else { return Ok(()) };
         let extent = self.extent(&function.capture);
-        let held = Value::Closure(closure.clone()).arenas();
-        let is_covered = held.iter().all(|arena| has(&extent, arena));
+        let is_covered = self.scrutiny == Scrutiny::Roots
+            || Value::Closure(closure.clone()).arenas().iter().all(|arena| has(&extent, arena));
         self.closures.insert(closure.id(), Closed { term, frame: self.current, extent });
         is_covered.then_some(()).ok_or(term)
     }
@@ -169,6 +196,7 @@ impl<'a> Coverage<'a> {
                 verdict = culprit.map_or(Ok(()), Err);
             }
         }
+        self.spend(extent.len());
         self.slots.insert((self.current, var), Slot { extent, own, arenas: self.arenas });
         verdict
     }
@@ -178,6 +206,7 @@ impl<'a> Coverage<'a> {
         let mut flags = self.reached.remove(&var).unwrap_or_else(|| vec![false; roots.len()]);
         if flags.contains(&false) {
             let held = value.arenas();
+            self.spend(if matches!(value, Value::Closure(_)) { self.closures.len() } else { 0 });
             for (flag, root) in flags.iter_mut().zip(roots) {
                 let slot = root.and_then(|root| self.slot(root));
                 *flag |= slot.is_some_and(|slot| slot.own.iter().any(|arena| has(&held, arena)));
@@ -195,7 +224,9 @@ impl<'a> Coverage<'a> {
 
     fn extent(&self, qualifier: &Qualifier) -> Arenas {
         let slots = qualifier.variables().filter_map(|var| self.slot(var));
-        union(&slots.map(|slot| &slot.extent).collect::<Vec<_>>())
+        let extent = union(&slots.map(|slot| &slot.extent).collect::<Vec<_>>());
+        self.spend(extent.len());
+        extent
     }
 }
 

@@ -73,7 +73,21 @@ impl Run {
 /// Runs the program for at most `steps`. `None` if it has errors that are not about qualifiers.
 ///
 /// The monitor's memory grows with the steps taken, so a few million is a sensible most.
+#[cfg_attr(not(feature = "test-support"), allow(dead_code))]
 pub fn monitor(analysis: &Analysis, steps: u64) -> Option<Run> {
+    watch(analysis, steps, Scrutiny::Everything)
+}
+
+/// What a run is watched for, besides uses after free and races.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Scrutiny {
+    /// Every value is held to its qualifier, whatever that costs.
+    Everything,
+    /// Which roots the bindings reach, for as long as that is cheap.
+    Roots,
+}
+
+pub(crate) fn watch(analysis: &Analysis, steps: u64, scrutiny: Scrutiny) -> Option<Run> {
     let is_runnable =
         |code| !matches!(code, Code::Syntax | Code::Type | Code::Unbound | Code::Limit);
     let inferred = analysis.inferred.as_ref()?;
@@ -85,7 +99,7 @@ pub fn monitor(analysis: &Analysis, steps: u64) -> Option<Run> {
     let claims = Claims::new(&mut core, inferred, &vars, &bindings);
     let mut monitor = Monitor {
         races: Races::new(races::sides(&analysis.ast, inferred, &core, &vars)),
-        coverage: Coverage::new(&core.program, &claims),
+        coverage: Coverage::new(&core.program, &claims, scrutiny),
         found: Found::default(),
     };
     let mut limits = Limits::default();
@@ -133,18 +147,26 @@ impl Found {
     }
 }
 
+impl Monitor<'_> {
+    fn cover(&mut self, ask: impl FnOnce(&mut Coverage) -> Result<(), TermId>) {
+        if !self.coverage.is_spent() {
+            self.found.add(ViolationKind::Uncovered, ask(&mut self.coverage).err());
+        }
+    }
+}
+
 impl Observer for Monitor<'_> {
     fn bound(&mut self, var: Var, value: &Value) {
-        self.found.add(ViolationKind::Uncovered, self.coverage.bind(var, value).err());
+        self.cover(|coverage| coverage.bind(var, value));
     }
 
     fn closed(&mut self, term: TermId, closure: &Closure) {
-        self.found.add(ViolationKind::Uncovered, self.coverage.close(term, closure).err());
+        self.cover(|coverage| coverage.close(term, closure));
     }
 
     fn called(&mut self, term: TermId, callee: &Closure) {
         self.races.enter(term);
-        self.found.add(ViolationKind::Uncovered, self.coverage.enter(term, callee).err());
+        self.cover(|coverage| coverage.enter(term, callee));
     }
 
     fn returned(&mut self, term: TermId, _: &Value) {
@@ -159,7 +181,7 @@ impl Observer for Monitor<'_> {
 
     fn touched(&mut self, term: TermId, arena: Arena) {
         self.found.add(ViolationKind::Race, self.races.touch(arena).then_some(term));
-        let is_observed = self.coverage.is_observed(arena);
+        let is_observed = self.coverage.is_spent() || self.coverage.is_observed(arena);
         self.found.add(ViolationKind::Unobserved, (!is_observed).then_some(term));
     }
 }

@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use crate::sandbox::Sandbox;
+use crate::sandbox::{Sandbox, capped};
 
 const CHOICE: &str = "val a = new Ref(1)\nval b = new Ref(2)\nval c = if (true) a else b\n";
 const NESTED: &str = "!(!new Ref(new Ref(1)))\n";
@@ -91,6 +91,15 @@ fn latex_has_only_characters_that_every_engine_can_set() {
     let latex = sandbox.infer("experiment . --format latex --per-program").success();
     assert!(latex.contains(r#"gr\"{o}\ss{}e-{}-{}\textlangle{}U+6570\textrangle{}.ra"#), "{latex}");
     assert!(latex.is_ascii());
+}
+
+#[test]
+fn a_run_that_chains_closures_for_ever_ends_within_its_memory() {
+    for chain in ["f(() => g())", "{ val c = new Ref(1); val h = () => g() + !c; f(h) }"] {
+        let program = format!("def f(g) = {chain}\nf(() => 1)");
+        let rows = capped("experiment --configuration default --format csv", &program).success();
+        assert!(rows.contains(",default,true,,unfinished,"), "{rows}");
+    }
 }
 
 #[test]
