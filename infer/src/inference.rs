@@ -65,6 +65,14 @@ pub(crate) fn infer(
         drop(round);
         round = search.settle(&mut decisions)?;
     }
+    // Which preferences are given up depends on the way there, so another way may end better.
+    if round.faults() > 0 && decisions.iter().any(|it| matches!(it, Decision::Precise(_))) {
+        let counts = search.counts;
+        match search.settle(&mut Decisions::from_iter([Decision::Patience])) {
+            Ok(other) if other.faults() == 0 => round = other,
+            _ => search.counts = with_work_of(counts, search.counts),
+        }
+    }
     let mut persistent = None;
     if let Some((_, mut decisions)) = best.filter(|(faults, _)| *faults < round.faults()) {
         let Round { generated, solution, .. } = &round;
@@ -120,6 +128,13 @@ fn source_of(failure: &Failure, tree: &Tree, generated: &Generated, solution: &S
     generated
         .source(first.0)
         .map_or(generated.provenance(first.1).span, |binder| tree.binders[binder].span)
+}
+
+/// The sizes of `sizes`, and the work of `work`.
+fn with_work_of(mut sizes: Counts, work: Counts) -> Counts {
+    (sizes.steps, sizes.closure_visits, sizes.sweeps) =
+        (work.steps, work.closure_visits, work.sweeps);
+    sizes
 }
 
 struct Search<'a> {

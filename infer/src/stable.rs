@@ -8,7 +8,7 @@ use crate::inference::Inferred;
 use crate::report::{self, Annotations, Detail};
 use crate::shapes::tree::{BinderKind, Shape};
 use crate::syntax::ast::Ast;
-use crate::{Edit, Options, Source, Span, analyze};
+use crate::{Edit, Options, Solver, Source, Span, analyze};
 
 /// Each pass can only add to the text, and a third is almost never needed.
 const PASSES: usize = 6;
@@ -35,6 +35,8 @@ pub(crate) fn annotations(
     {
         return first.edits;
     }
+    // What is printed must not depend on whether a reference solver can take the longer text.
+    let options = &Options { solver: Solver::Fast, ..options.clone() };
     let mut source = Source::new("", text);
     let mut total = Vec::new();
     let wanted = roots(inferred);
