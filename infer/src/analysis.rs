@@ -9,8 +9,8 @@ use crate::options::Purpose;
 use crate::placement::{self, Additions};
 use crate::syntax::ast::Ast;
 use crate::{
-    Arenas, Binding, Code, Diagnostic, Edit, Options, Span, blame, core_text, elaborate, report,
-    shapes, stable, syntax,
+    Arenas, Binding, Code, Diagnostic, Edit, Options, Span, blame, core_text, elaborate, front,
+    report, stable,
 };
 
 /// From this many nodes on, a second thread pays for itself.
@@ -22,7 +22,7 @@ pub struct Analysis {
     pub(crate) ast: Ast,
     /// The statements that have shapes, solved. There is none past a limit.
     pub(crate) inferred: Option<Inferred>,
-    /// The checked core program, if the program is accepted. For [`Purpose::Annotating`] it is emptied.
+    /// The checked core program, if the program is accepted.
     pub(crate) core: Option<Elaborated>,
     /// The time that each phase took, in order.
     pub(crate) timings: Vec<(&'static str, Duration)>,
@@ -72,13 +72,9 @@ pub(crate) fn without_suggestions(text: &str, options: &Options) -> Analysis {
 /// One pass through the pipeline, which adds no arena.
 pub(crate) fn as_written(text: &str, options: &Options) -> Analysis {
     let mut timings = Timings::default();
-    let (mut ast, mut diagnostics) = timings.time("parse", || syntax::parse(text));
-    let (mut tree, shape_errors) = timings.time("shapes", || shapes::infer(&ast));
     let is_lean = options.purpose == Purpose::Annotating && options.arenas == Arenas::Written;
-    if is_lean {
-        tree.keep_only_functions(&mut ast);
-    }
-    diagnostics.extend(shape_errors);
+    let (mut ast, tree, mut diagnostics) =
+        if is_lean { front::lean(text, &mut timings) } else { front::whole(text, &mut timings) };
     let is_past_limit = diagnostics.iter().any(|diagnostic| diagnostic.code == Code::Limit);
     let inferred =
         if is_past_limit { Err(Vec::new()) } else { inference::infer(tree, options, &mut timings) };
@@ -114,9 +110,7 @@ pub(crate) fn as_written(text: &str, options: &Options) -> Analysis {
             prepared = printer.map(|printer| {
                 printer.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
             });
-            checked.map(|checked| {
-                (if is_lean { Elaborated::default() } else { elaborated }, checked.closure_visits())
-            })
+            checked.map(|checked| (elaborated, checked.closure_visits()))
         });
         match verdict {
             Ok((elaborated, visits)) => (core, checker_visits) = (Some(elaborated), visits),
@@ -250,7 +244,7 @@ pub(crate) struct Effort {
 
 impl Effort {
     pub(crate) fn add(&mut self, other: &Self) {
-        other.timings.0.iter().for_each(|&(phase, time)| self.timings.add(phase, time));
+        self.timings.extend(&other.timings);
         self.rounds += other.rounds;
         self.steps += other.steps;
     }
@@ -269,6 +263,10 @@ impl Timings {
         tracing::info!("finished");
         self.add(phase, elapsed);
         result
+    }
+
+    pub(crate) fn extend(&mut self, other: &Self) {
+        other.0.iter().for_each(|&(phase, time)| self.add(phase, time));
     }
 
     fn add(&mut self, phase: &'static str, elapsed: Duration) {

@@ -11,6 +11,7 @@ mod elaborated;
 mod erase;
 mod expect;
 mod experiment;
+mod front;
 mod generate;
 mod graph;
 mod index;

@@ -8,6 +8,7 @@ mod expr;
 mod function;
 mod lift;
 mod names;
+mod program;
 mod statement;
 pub(crate) mod tree;
 mod unify;
@@ -15,11 +16,11 @@ mod written;
 
 use ena::unify::InPlaceUnificationTable;
 use reach_core::Base;
-use reach_solver::Forecast;
 use rustc_hash::FxHashSet;
 
 pub(crate) use self::expr::signature;
 use self::names::Names;
+pub(crate) use self::program::{infer, infer_in_parts};
 use self::tree::{Binder, BinderId, BinderKind, Node, NodeId, NodeKind, Shape, ShapeId, Tree};
 use self::unify::{Level, Unknown};
 use crate::index::{Id, Table};
@@ -58,30 +59,6 @@ const CONSTANTS: [Shape; 5] = [
     Shape::Top,
     Shape::Error,
 ];
-
-/// Gives a shape to every statement that can have one, and reports the others.
-pub(crate) fn infer(ast: &Ast) -> (Tree, Vec<Diagnostic>) {
-    let mut shaper = Shaper {
-        ast,
-        tree: Tree { shapes: CONSTANTS.to_vec().into(), ..Tree::default() },
-        unknowns: InPlaceUnificationTable::new(),
-        level: Level::default(),
-        names: Names::new(ast.symbols.len()),
-        states: Table::default(),
-        unlifted: FxHashSet::default(),
-        failed: false,
-        work: WORK + WORK_PER_EXPRESSION * ast.exprs.len(),
-        visits: 0,
-        diagnostics: Vec::new(),
-    };
-    let (body, result_failed) = shaper.body(&ast.body, None);
-    shaper.tree.body = tree::Block { result: body.result.filter(|_| !result_failed), ..body };
-    shaper.default_unknowns();
-    for symbol in shaper.tree.binders.iter().filter_map(|(_, binder)| binder.type_symbol) {
-        shaper.tree.aliases.entry(symbol).and_modify(|alias| alias.is_unique = false);
-    }
-    (shaper.tree, shaper.diagnostics)
-}
 
 struct Shaper<'a> {
     ast: &'a Ast,
@@ -128,14 +105,6 @@ enum Scheme {
 }
 
 impl Shaper<'_> {
-    fn reserve(&mut self, forecast: Forecast) {
-        self.tree.nodes.reserve(forecast);
-        self.tree.binders.reserve(forecast);
-        self.tree.shapes.reserve(forecast);
-        self.states.reserve(forecast);
-        forecast.reserve(&mut self.tree.uses);
-    }
-
     fn node(&mut self, kind: NodeKind, shape: ShapeId, span: Span) -> NodeId {
         self.work = self.work.saturating_sub(NODE_COST);
         let node = self.tree.nodes.push(Node { kind, shape, span });

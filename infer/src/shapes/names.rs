@@ -10,6 +10,7 @@ use crate::{Code, Diagnostic, Edit, Span};
 const SUGGESTIONS: usize = 20;
 
 /// The names in scope. Values and qualifier variables share a namespace, and types have their own.
+#[derive(Default)]
 pub(super) struct Names {
     /// By symbol, the innermost declaration.
     values: Vec<Option<u32>>,
@@ -49,8 +50,10 @@ pub(super) enum Namespace {
 pub(super) struct Mark(usize);
 
 impl Names {
-    pub(super) fn new(symbols: usize) -> Self {
-        Self { values: vec![None; symbols], types: vec![None; symbols], declarations: Vec::new() }
+    /// Makes room for this many symbols in all.
+    pub(super) fn admit(&mut self, symbols: usize) {
+        self.values.resize(symbols, None);
+        self.types.resize(symbols, None);
     }
 
     pub(super) fn mark(&self) -> Mark {

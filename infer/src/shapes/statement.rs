@@ -1,7 +1,5 @@
 //! The shapes of statements and blocks.
 
-use reach_solver::Forecast;
-
 use super::names::{Abbreviation, Meaning};
 use super::tree::{
     Binder, BinderId, BinderKind, Block, NodeId, NodeKind, Shape, ShapeId, Statement, Val,
@@ -10,24 +8,27 @@ use super::{Scheme, Shaper};
 use crate::Span;
 use crate::syntax::ast::{self, ExprId, ExprKind, StatementKind, TypeId, TypeKind};
 
+/// What comes after some statements of a block.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Ending {
+    /// More of them.
+    Continued,
+    /// Nothing, so an expression there is the result, which may have a shape to meet.
+    Result(Option<ShapeId>),
+}
+
 impl Shaper<'_> {
-    /// The block of `statements`, and whether its result has failed. Their names stay declared.
+    /// Adds `statements` to `block`, whose names stay declared up to `end`. Tells whether the last of
+    /// them is the block's result, and has failed.
     pub(super) fn body(
         &mut self,
         statements: &[ast::Statement],
-        expected: Option<ShapeId>,
-    ) -> (Block, bool) {
+        ending: Ending,
+        end: u32,
+        block: &mut Block,
+    ) -> bool {
         let outer_failed = self.failed;
-        let mut block = Block {
-            statements: Vec::with_capacity(statements.len().saturating_sub(1)),
-            result: None,
-        };
         for (index, statement) in statements.iter().enumerate() {
-            if index == Forecast::due(statements.len())
-                && statements.as_ptr() == self.ast.body.as_ptr()
-            {
-                self.reserve(Forecast::new(index, statements.len(), 4 * self.ast.exprs.len()));
-            }
             self.failed = false;
             let out = &mut block.statements;
             match &statement.kind {
@@ -41,12 +42,16 @@ impl Shaper<'_> {
                     self.val(BinderKind::Def, syntax.name.as_slice(), None, *function, out);
                 }
                 StatementKind::Alias { name, parameters, body } => {
-                    let end = statements[statements.len() - 1].span.end;
                     self.alias(*name, parameters, *body, Span { start: statement.span.end, end });
                 }
                 StatementKind::Expr(expr) => {
-                    let is_result = index + 1 == statements.len();
-                    let node = self.check_or_infer(*expr, expected.filter(|_| is_result));
+                    let (is_result, expected) = match ending {
+                        Ending::Result(expected) if index + 1 == statements.len() => {
+                            (true, expected)
+                        }
+                        _ => (false, None),
+                    };
+                    let node = self.check_or_infer(*expr, expected);
                     if !self.failed {
                         self.lift(node, out);
                     }
@@ -60,11 +65,12 @@ impl Shaper<'_> {
             }
         }
         let ends_in_value = |last: &ast::Statement| {
-            matches!(last.kind, StatementKind::Expr(_) | StatementKind::Broken(_))
+            ending != Ending::Continued
+                && matches!(last.kind, StatementKind::Expr(_) | StatementKind::Broken(_))
         };
         let result_failed = statements.last().is_some_and(ends_in_value) && self.failed;
         self.failed = outer_failed || result_failed;
-        (block, result_failed)
+        result_failed
     }
 
     fn broken(&mut self, names: &[ast::Binder]) {
@@ -231,7 +237,10 @@ impl Shaper<'_> {
         span: Span,
     ) -> NodeId {
         let mark = self.names.mark();
-        let (block, result_failed) = self.body(statements, expected);
+        let room = Vec::with_capacity(statements.len().saturating_sub(1));
+        let mut block = Block { statements: room, result: None };
+        let end = statements.last().map_or(0, |last| last.span.end);
+        let result_failed = self.body(statements, Ending::Result(expected), end, &mut block);
         self.names.leave(mark);
         if let (Some(result), [_]) =
             (block.result.filter(|_| block.statements.is_empty()), statements)

@@ -6,7 +6,7 @@ use smallvec::{SmallVec, smallvec};
 
 use crate::Span;
 use crate::index::{Table, id};
-use crate::syntax::ast::{Ast, Expr, ExprId, ExprKind, Symbol, TypeId};
+use crate::syntax::ast::{Expr, ExprId, ExprKind, Symbol, TypeId};
 
 id!(NodeId);
 id!(BinderId);
@@ -221,22 +221,29 @@ impl Tree {
         self.shapes[self.nodes[node].shape]
     }
 
-    /// Frees all of `ast` but the types and the functions' headers, which annotations go into.
-    pub(crate) fn keep_only_functions(&mut self, ast: &mut Ast) {
-        let mut all = std::mem::take(&mut ast.exprs);
+    /// Moves the headers of the functions from the node `first` on from `exprs` to `headers`.
+    /// Annotations go into those and into types, and need nothing else of the syntax.
+    pub(crate) fn keep_headers(
+        &mut self,
+        first: usize,
+        mut exprs: Table<ExprId, Expr>,
+        headers: &mut Table<ExprId, Expr>,
+    ) {
+        // The names of one `val` share the functions in its initialiser.
         let mut moved = FxHashMap::default();
-        for node in self.nodes.values_mut() {
+        for node in &mut self.nodes.as_mut_slice()[first..] {
             if let NodeKind::Function(function) = &mut node.kind
                 && let Some(syntax) = &mut function.syntax
             {
-                let Expr { kind, span } = &mut all[*syntax];
+                let Expr { kind, span } = &mut exprs[*syntax];
                 *syntax = *moved.entry(*syntax).or_insert_with(|| {
-                    ast.exprs
+                    headers
                         .push(Expr { kind: std::mem::replace(kind, ExprKind::Unit), span: *span })
                 });
             }
         }
-        (ast.body, self.uses, self.type_uses) = Default::default();
+        self.uses.clear();
+        self.type_uses.clear();
     }
 
     /// Whether evaluating `node` does nothing, so that it may be moved past any other term.

@@ -3,9 +3,11 @@
 
 mod errors;
 mod expressions;
+mod parts;
 mod statements;
 mod types;
 
+pub(crate) use self::parts::{Part, parse_in_parts};
 use super::ast::{Ast, Binder, Symbol, TypeId};
 use super::brackets::Brackets;
 use super::lexer::{Lexer, normalize};
@@ -19,12 +21,12 @@ use crate::{Diagnostic, Span, deeper};
 /// whole. Past a limit the tree is empty.
 pub(crate) fn parse(text: &str) -> (Ast, Vec<Diagnostic>) {
     let mut parser = Parser::new(text);
-    match parser.program() {
+    match parser.program(|_, _| {}) {
         Ok(body) => parser.ast.body = body,
         Err(_) => parser.ast = Ast::default(),
     }
-    parser.diagnostics.sort_by_key(|error| error.labels[0].span.start);
-    (parser.ast, parser.diagnostics)
+    let diagnostics = parser.errors();
+    (parser.ast, diagnostics)
 }
 
 /// `text` as one qualified type, in a tree that has no statements.
@@ -64,6 +66,8 @@ struct Parser<'a> {
     expression_depth: usize,
     type_depth: usize,
     ast: Ast,
+    /// How many types have been handed on in earlier [parts](Part).
+    earlier_types: usize,
     diagnostics: Vec<Diagnostic>,
 }
 
@@ -79,8 +83,14 @@ impl<'a> Parser<'a> {
             expression_depth: 0,
             type_depth: 0,
             ast: Ast::default(),
+            earlier_types: 0,
             diagnostics: Vec::new(),
         }
+    }
+
+    fn errors(&mut self) -> Vec<Diagnostic> {
+        self.diagnostics.sort_by_key(|error| error.labels[0].span.start);
+        std::mem::take(&mut self.diagnostics)
     }
 
     /// Moves on to the next stretch, keeping the next token and the one before it.

@@ -1,7 +1,5 @@
 //! Statements, and the heads of functions.
 
-use reach_solver::Forecast;
-
 use super::{Abandoned, Breaks, Parsed, Parser};
 use crate::syntax::ast::{
     Binder, ExprId, ExprKind, Function, List, ListKind, Parameter, Statement, StatementKind, TypeId,
@@ -10,23 +8,20 @@ use crate::syntax::limits;
 use crate::syntax::token::Kind;
 
 impl Parser<'_> {
-    pub(super) fn program(&mut self) -> Parsed<Vec<Statement>> {
+    /// `between` is called with the statements so far wherever a top-level definition comes next.
+    pub(super) fn program(
+        &mut self,
+        mut between: impl FnMut(&mut Self, &mut Vec<Statement>),
+    ) -> Parsed<Vec<Statement>> {
         let mut body = Vec::new();
-        let mut sample = Forecast::due(self.text.len());
         self.refill()?;
         loop {
             self.statements(&mut body)?;
-            let read = self.token().span.start as usize;
-            if read >= sample {
-                let forecast = Forecast::new(read, self.text.len(), self.text.len());
-                forecast.reserve(&mut body);
-                self.ast.exprs.reserve(forecast);
-                sample = usize::MAX;
-            }
             if self.at(Kind::End) {
                 return Ok(body);
             }
             if self.at_last_token() {
+                between(self, &mut body);
                 self.refill()?;
                 continue;
             }

@@ -3,6 +3,7 @@
 use reach_core::Base;
 
 use super::{Parsed, Parser};
+use crate::index::Id;
 use crate::syntax::ast::{
     Atom, Binder, ForallType, FunctionType, Qualifier, Type, TypeId, TypeKind, TypeParameter,
 };
@@ -12,7 +13,8 @@ use crate::{Code, Diagnostic, Span, deeper};
 
 impl Parser<'_> {
     fn finish_type(&mut self, kind: TypeKind, start: Span) -> TypeId {
-        self.ast.types.push(Type { kind, span: self.since(start) })
+        let id = self.ast.types.push(Type { kind, span: self.since(start) });
+        TypeId::new(self.earlier_types + id.index())
     }
 
     pub(super) fn qualified_type(&mut self) -> Parsed<TypeId> {

@@ -1,0 +1,109 @@
+//! The shapes of a whole program, from one syntax tree or from its parts.
+
+use ena::unify::InPlaceUnificationTable;
+use reach_solver::Forecast;
+
+use super::statement::Ending;
+use super::tree::Tree;
+use super::{CONSTANTS, Shaper, WORK, WORK_PER_EXPRESSION};
+use crate::Diagnostic;
+use crate::index::Table;
+use crate::syntax::Part;
+use crate::syntax::ast::Ast;
+
+/// Gives a shape to every statement that can have one, and reports the others.
+pub(crate) fn infer(ast: &Ast) -> (Tree, Vec<Diagnostic>) {
+    let mut shaper = Shaper::new(ast);
+    shaper.top_level(Ending::Result(None));
+    shaper.finish_program()
+}
+
+/// The same for the parts of a text of `length` bytes, unless the last is missing. Of the syntax,
+/// only the types and the functions' headers are kept, and the tree has no record of uses.
+pub(crate) fn infer_in_parts(
+    parts: impl IntoIterator<Item = Part>,
+    length: usize,
+) -> Option<(Ast, Tree, Vec<Diagnostic>)> {
+    let (mut ast, nothing) = (Ast::default(), Ast::default());
+    let (mut idle, mut headers) = (Shaper::new(&nothing), Table::default());
+    let mut sample = Forecast::due(length);
+    for part in parts {
+        let (end, first) = (part.end, idle.tree.nodes.len());
+        part.load_into(&mut ast);
+        let mut shaper = idle.reading(&ast);
+        shaper.top_level(if end < length { Ending::Continued } else { Ending::Result(None) });
+        idle = shaper.reading(&nothing);
+        idle.tree.keep_headers(first, std::mem::take(&mut ast.exprs), &mut headers);
+        if end == length {
+            let (tree, diagnostics) = idle.finish_program();
+            return Some((Ast { body: Vec::new(), exprs: headers, ..ast }, tree, diagnostics));
+        }
+        if end >= sample {
+            idle.reserve(Forecast::new(end, length, length));
+            sample = usize::MAX;
+        }
+    }
+    None
+}
+
+impl<'a> Shaper<'a> {
+    fn new(ast: &'a Ast) -> Self {
+        Self {
+            ast,
+            tree: Tree { shapes: CONSTANTS.to_vec().into(), ..Tree::default() },
+            unknowns: InPlaceUnificationTable::new(),
+            level: Default::default(),
+            names: Default::default(),
+            states: Table::default(),
+            unlifted: Default::default(),
+            failed: false,
+            work: WORK,
+            visits: 0,
+            diagnostics: Vec::new(),
+        }
+    }
+
+    fn reading(self, ast: &Ast) -> Shaper<'_> {
+        Shaper {
+            ast,
+            tree: self.tree,
+            unknowns: self.unknowns,
+            level: self.level,
+            names: self.names,
+            states: self.states,
+            unlifted: self.unlifted,
+            failed: self.failed,
+            work: self.work,
+            visits: self.visits,
+            diagnostics: self.diagnostics,
+        }
+    }
+
+    fn top_level(&mut self, ending: Ending) {
+        self.names.admit(self.ast.symbols.len());
+        if self.work > 0 {
+            self.work += WORK_PER_EXPRESSION * self.ast.exprs.len();
+        }
+        let mut body = std::mem::take(&mut self.tree.body);
+        if self.body(&self.ast.body, ending, u32::MAX, &mut body) {
+            body.result = None;
+        }
+        self.tree.body = body;
+    }
+
+    fn reserve(&mut self, forecast: Forecast) {
+        self.tree.nodes.reserve(forecast);
+        self.tree.binders.reserve(forecast);
+        self.tree.shapes.reserve(forecast);
+        self.states.reserve(forecast);
+        forecast.reserve(&mut self.tree.body.statements);
+    }
+
+    fn finish_program(mut self) -> (Tree, Vec<Diagnostic>) {
+        self.default_unknowns();
+        for symbol in self.tree.binders.iter().filter_map(|(_, binder)| binder.type_symbol) {
+            self.tree.aliases.entry(symbol).and_modify(|alias| alias.is_unique = false);
+        }
+        (self.tree, self.diagnostics)
+    }
+}
