@@ -88,7 +88,7 @@ fn erased_witnesses_are_recovered() {
         }
     }
     println!("recovered {} of {} witnesses", witnesses.len() - misses.len(), witnesses.len());
-    // Its kind is in `corpus/limits/quantifier_between_written_results.ra`.
+    // Its kind is in `corpus/limits/quantifier_that_the_type_lacks.ra`.
     assert_eq!(misses, ["independent_contents"]);
 }
 

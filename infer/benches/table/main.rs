@@ -65,16 +65,16 @@ fn throughput(directory: &Path) {
         20_000,
         "ml",
     ));
-    let [ours, theirs] = side_by_side([ours(), ocaml], 11);
-    assert_eq!((ours.status, theirs.status), (Some(0), Some(0)));
-    for (name, run) in [("infer", ours), ("ocamlc -stop-after typing", theirs)] {
-        println!("| `{name}` | {:.0} ms | {:.0} MB |", run.milliseconds(), run.megabytes());
+    // A virtual machine may take back the huge pages that have lain free during `ocamlc`'s turn.
+    let [first, _, repeated, theirs] = side_by_side([ours(), ours(), ours(), ocaml], 11);
+    assert_eq!((repeated.status, theirs.status), (Some(0), Some(0)));
+    let (time, memory) = (theirs.milliseconds(), theirs.megabytes());
+    println!("| `ocamlc -stop-after typing` | {time:.0} ms | {memory:.0} MB |");
+    for (name, run) in [("`infer`, run repeatedly", repeated), ("`infer`, after a pause", first)] {
+        let (ours, our_memory) = (run.milliseconds(), run.megabytes());
+        let (faster, smaller) = (time / ours, memory / our_memory);
+        println!("| {name} | {ours:.0} ms ({faster:.1}×) | {our_memory:.0} MB ({smaller:.1}×) |");
     }
-    println!(
-        "| ratio | {:.1}× | {:.1}× |",
-        theirs.milliseconds() / ours.milliseconds(),
-        theirs.megabytes() / ours.megabytes()
-    );
 }
 
 fn phases(directory: &Path) {
@@ -160,8 +160,9 @@ fn techniques(directory: &Path) {
         ("naive", &["--solver", "naive"]),
         ("chalk", &["--solver", "chalk"]),
     ];
-    const INPUTS: [(&str, usize); 5] = [
-        ("modules", 30),
+    const INPUTS: [(&str, usize); 6] = [
+        ("modules", 200),
+        ("referent-ring", 100),
         ("modules", 20_000),
         ("referent-ring", 2_000),
         ("generic-calls", 20_000),
@@ -172,7 +173,8 @@ fn techniques(directory: &Path) {
         let family = FAMILIES.iter().find(|family| family.name == name).expect("the family exists");
         let path = write(directory, family, lines, "ra");
         let times = VARIANTS.map(|(_, flags)| {
-            median_phase(3, "solve", || infer(flags.iter().map(Path::new).chain([&*path])))
+            let phase = if flags.contains(&"--solver") { "reference" } else { "solve" };
+            median_phase(3, phase, || infer(flags.iter().map(Path::new).chain([&*path])))
         });
         println!("| `{name}`, {lines} lines | {} |", times.join(" | "));
     }

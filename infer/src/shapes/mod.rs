@@ -76,6 +76,8 @@ struct Shaper<'a> {
     /// Nodes visited in the type at hand.
     visits: usize,
     diagnostics: Vec<Diagnostic>,
+    /// The values that were not found, each with the index of its diagnostic.
+    unresolved: Vec<(usize, Symbol)>,
 }
 
 /// What only this pass needs to know of a binder.

@@ -135,7 +135,11 @@ impl Shaper<'_> {
         } else {
             self.unbound(Namespace::Values, symbol, span)
         };
+        let index = self.diagnostics.len();
         self.report(diagnostic);
+        if hidden_by == 0 && self.diagnostics.len() > index {
+            self.unresolved.push((index, symbol));
+        }
         None
     }
 
@@ -157,6 +161,21 @@ impl Shaper<'_> {
             Some(text) => diagnostic
                 .help(format!("did you mean `{text}`?"), vec![Edit { span, text: text.into() }]),
             None => diagnostic,
+        }
+    }
+
+    /// Points each unbound name at a later definition of it, if the top level has one.
+    pub(super) fn point_to_later_definitions(&mut self) {
+        for &(index, symbol) in &self.unresolved {
+            if let Some(&Meaning::Value(binder)) = self.names.find(Namespace::Values, symbol, 0) {
+                let (error, later) = (&mut self.diagnostics[index], self.tree.binders[binder].span);
+                if later.start > error.labels[0].span.start {
+                    let note = "a name is in scope only after its definition; functions that call \
+                                each other go through a cell";
+                    *error = error.clone().label(later, "it is defined later, here").note(note);
+                    error.help.clear();
+                }
+            }
         }
     }
 }

@@ -60,6 +60,7 @@ impl<'a> Shaper<'a> {
             work: WORK,
             visits: 0,
             diagnostics: Vec::new(),
+            unresolved: Vec::new(),
         }
     }
 
@@ -76,6 +77,7 @@ impl<'a> Shaper<'a> {
             work: self.work,
             visits: self.visits,
             diagnostics: self.diagnostics,
+            unresolved: self.unresolved,
         }
     }
 
@@ -101,6 +103,7 @@ impl<'a> Shaper<'a> {
 
     fn finish_program(mut self) -> (Tree, Vec<Diagnostic>) {
         self.default_unknowns();
+        self.point_to_later_definitions();
         for symbol in self.tree.binders.iter().filter_map(|(_, binder)| binder.type_symbol) {
             self.tree.aliases.entry(symbol).and_modify(|alias| alias.is_unique = false);
         }

@@ -122,11 +122,20 @@ impl Shaper<'_> {
     pub(super) fn subsume(&mut self, found: ShapeId, expected: ShapeId, span: Span) {
         self.visits = 0;
         let Err(mismatch) = self.relate(found, expected, Relation::Subtype) else { return };
-        let label = format!("expected `{}`, found `{}`", self.show(expected), self.show(found));
+        let (expected, found) = (self.show(expected), self.show(found));
+        let label = match mismatch {
+            Mismatch::Infinite => {
+                let whole = if found.len() > expected.len() { found } else { expected };
+                format!("one `_` in `{whole}` would have to be that whole type")
+            }
+            _ => format!("expected `{expected}`, found `{found}`"),
+        };
         let diagnostic = |message| Diagnostic::new(Code::Type, message, span, label);
         let diagnostic = match mismatch {
             Mismatch::Different => diagnostic("mismatched types".into()),
-            Mismatch::Infinite => diagnostic("this needs a type that contains itself".into()),
+            Mismatch::Infinite => diagnostic("this needs a type that contains itself".into()).note(
+                "there are no recursive types; a written `Top` can stand where the cycle closes",
+            ),
             Mismatch::Escapes(var) => {
                 let name = self.type_name(var);
                 diagnostic(format!("the type variable `{name}` would leave its scope"))

@@ -1,7 +1,7 @@
 //! Making an atom a subqualifier of a variable. This is where avoidance happens.
 
 use super::route::Route;
-use super::{EdgeKind, Solver, Unfolder};
+use super::{EdgeKind, Solver, Stage, Unfolder};
 use crate::blame::FailureKind;
 use crate::constraint::Constraint;
 use crate::ids::{Atom, Choice, Var};
@@ -134,6 +134,8 @@ impl Solver {
             || self.absorb(delivery, &route)
             || (demand == Demand::Overlap
                 && position.is_none()
+                // Which quantifier it belongs in shows once the later arguments are there.
+                && self.stage == Stage::Sweeping
                 && self.through_quantifier(delivery, &route, demand))
             || self.make_growing(delivery, &route, demand)
             || (demand != Demand::Overlap && self.through_present_argument(delivery, &route));

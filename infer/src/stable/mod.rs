@@ -4,11 +4,14 @@
 //! aliases, and the search for those is not complete. So where any of them is in play, the
 //! annotated text is inferred again, and if it does not hold up, less is written.
 
+mod levels;
+
+use self::levels::Levels;
 use crate::inference::Inferred;
-use crate::report::{self, Annotations, Detail};
+use crate::report::Annotations;
 use crate::shapes::tree::{BinderKind, Shape};
 use crate::syntax::ast::Ast;
-use crate::{Edit, Options, Solver, Source, Span, analyze};
+use crate::{Analysis, Edit, Options, Solver, Source, Span, analyze};
 
 /// Each pass can only add to the text, and a third is almost never needed.
 const PASSES: usize = 6;
@@ -40,41 +43,59 @@ pub(crate) fn annotations(
     let mut source = Source::new("", text);
     let mut total = Vec::new();
     let wanted = roots(inferred);
-    let mut latest: Option<crate::Analysis> = None;
+    let mut latest: Option<Analysis> = None;
     for _ in 0..PASSES {
         let (ast, inferred) = latest
             .as_ref()
             .and_then(|latest| Some((&latest.ast, latest.inferred.as_ref()?)))
             .unwrap_or((ast, inferred));
-        let mut refused = Vec::new();
-        let mut candidates = [Detail::Full, Detail::OutsideAliases, Detail::Shapes]
-            .into_iter()
-            .map(|detail| report::annotations(ast, inferred, detail).edits);
-        let accepted =
-            candidates.by_ref().take_while(|edits| !edits.is_empty()).find_map(|edits| {
-                if edits == refused {
-                    return None;
-                }
-                let annotated = source.edited(&edits);
-                let analysis = analyze(annotated.text(), options);
-                if analysis.diagnostics().is_empty()
-                    && analysis.inferred.as_ref().is_some_and(|again| roots(again) == wanted)
-                {
-                    return Some((edits, annotated, analysis));
-                }
-                tracing::info!("writing fewer annotations");
-                refused = edits;
-                None
-            });
+        let mut levels = Levels::new(ast, inferred);
+        let accepted = loop {
+            let edits = levels.edits();
+            if edits.is_empty() {
+                break None;
+            }
+            let annotated = source.edited(&edits);
+            let analysis = analyze(annotated.text(), options);
+            let Some(suspects) = suspects(&analysis, &wanted) else {
+                break Some((edits, annotated, analysis));
+            };
+            let error = analysis.diagnostics().first().map(|error| error.message.as_str());
+            tracing::info!(error, "writing fewer annotations");
+            if !levels.lower(&edits, &suspects) {
+                break None;
+            }
+        };
         let Some((edits, annotated, analysis)) = accepted else { break };
         (total, source, latest) = (compose(total, edits), annotated, Some(analysis));
     }
     total
 }
 
-/// For each `val` and `def`, a fingerprint of the fresh `val`s that it reaches. Listing them could
-/// take quadratic space; a collision only lets a wider annotation through.
-fn roots(inferred: &Inferred) -> Vec<[u64; 4]> {
+/// Unless `analysis` is accepted with the `wanted` roots, the places in its text that may be to
+/// blame, the likeliest first.
+fn suspects(analysis: &Analysis, wanted: &[(u32, Fingerprint)]) -> Option<[Vec<u32>; 2]> {
+    let Some(inferred) = &analysis.inferred else { return Some(Default::default()) };
+    let Inferred { generated, solution, .. } = inferred;
+    if analysis.diagnostics().is_empty() {
+        let found = roots(inferred);
+        let differing = found.iter().zip(wanted).filter(|(found, wanted)| found.1 != wanted.1);
+        let places: Vec<_> = differing.map(|(found, _)| found.0).collect();
+        return Some([places.get(..1)?.to_vec(), places]);
+    }
+    let written = solution.failures().iter().map(|failure| solution.origin(failure.target));
+    let labels = analysis.diagnostics().iter().flat_map(|error| &error.labels);
+    Some([
+        written.map(|origin| generated.provenance(origin).span.start).collect(),
+        labels.map(|label| label.span.start).collect(),
+    ])
+}
+
+type Fingerprint = [u64; 4];
+
+/// For each `val` and `def`, its place and a fingerprint of the fresh `val`s that it reaches. Listing
+/// them could take quadratic space; a collision only lets a wider annotation through.
+fn roots(inferred: &Inferred) -> Vec<(u32, Fingerprint)> {
     let Inferred { tree, generated, solution, .. } = inferred;
     let vals = tree
         .binders
@@ -95,7 +116,7 @@ fn roots(inferred: &Inferred) -> Vec<[u64; 4]> {
             prints[binder.index()].iter_mut().zip(reached).for_each(|(word, more)| *word |= more);
         }
     }
-    vals.into_iter().map(|(_, atom)| prints[atom.index()]).collect()
+    vals.into_iter().map(|(place, atom)| (place, prints[atom.index()])).collect()
 }
 
 /// The insertions into a text that amount to `first`, and then `second` in the result.
