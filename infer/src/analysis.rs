@@ -22,7 +22,7 @@ pub struct Analysis {
     pub(crate) ast: Ast,
     /// The statements that have shapes, solved. There is none past a limit.
     pub(crate) inferred: Option<Inferred>,
-    /// The checked core program, if the program is accepted.
+    /// The checked core program, if the program is accepted. For [`Purpose::Annotating`] it has no names.
     pub(crate) core: Option<Elaborated>,
     /// The time that each phase took, in order.
     pub(crate) timings: Vec<(&'static str, Duration)>,
@@ -101,12 +101,22 @@ pub(crate) fn as_written(text: &str, options: &Options) -> Analysis {
             let printer = is_large
                 .then(|| std::thread::Builder::new().spawn_scoped(scope, print).ok())
                 .flatten();
-            let mut elaborated = timings.time("elaborate", || match drafts {
-                Some(drafts) => elaborate::elaborate_and_free(inferred, drafts),
-                None => elaborate::elaborate(inferred),
+            let (mut elaborated, unnamed) = timings.time("elaborate", || match drafts {
+                Some(drafts) => {
+                    let (elaborated, vars) = elaborate::without_names(inferred, &drafts);
+                    (elaborated, Some(vars))
+                }
+                None => (elaborate::elaborate(inferred), None),
             });
-            let checked =
+            let mut checked =
                 timings.time("check", || core_text::verify(&mut elaborated, &ast.symbols));
+            if let (Err(_), Some(vars)) = (&checked, unnamed) {
+                elaborate::name_variables(inferred, &vars, &mut elaborated);
+                // The same refusal, in the program's own names.
+                checked = checked.map_err(|first| {
+                    core_text::verify(&mut elaborated, &ast.symbols).err().unwrap_or(first)
+                });
+            }
             prepared = printer.map(|printer| {
                 printer.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
             });

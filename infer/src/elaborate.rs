@@ -14,7 +14,7 @@ use crate::generate::draft::{
 use crate::generate::types::{Abs, AbsKind, QTy, Ty, TyId};
 use crate::index::Table;
 use crate::inference::Inferred;
-use crate::shapes::tree::{BinderKind, Tree};
+use crate::shapes::tree::BinderKind;
 use crate::{Span, deeper};
 
 /// How much of a term's drafted type its context relies on.
@@ -35,25 +35,47 @@ pub(crate) fn elaborate(inferred: &Inferred) -> Elaborated {
     elaborate_with_variables(inferred).0
 }
 
-/// The same, where the drafts have been taken out of `inferred` so that they can be freed now.
-pub(crate) fn elaborate_and_free(inferred: &Inferred, drafts: Table<DraftId, Draft>) -> Elaborated {
-    fill_in(inferred, &drafts).0
-}
-
 /// The core program, and by atom the variable that stands for it there.
 pub(crate) fn elaborate_with_variables(
     inferred: &Inferred,
 ) -> (Elaborated, Vec<Option<core::Var>>) {
-    fill_in(inferred, &inferred.generated.drafts)
+    let (mut elaborated, vars) = without_names(inferred, &inferred.generated.drafts);
+    name_variables(inferred, &vars, &mut elaborated);
+    (elaborated, vars)
 }
 
-fn fill_in(
+/// Gives the variables of `elaborated` their names, which only its text and refusals need.
+pub(crate) fn name_variables(
+    Inferred { tree, generated, solution, .. }: &Inferred,
+    vars: &[Option<core::Var>],
+    elaborated: &mut Elaborated,
+) {
+    let spell = |symbol: Option<_>| symbol.map_or(Spelling::Anonymous, Spelling::Source);
+    let invent = |it| VarName { term: Spelling::Invented(it), ..VarName::default() };
+    for atom in solution.binders() {
+        let Some(var) = vars[atom.index()] else { continue };
+        let binder = generated.source(atom).map(|source| &tree.binders[source]);
+        elaborated.names[var.index()] = match (binder, solution.kind(atom)) {
+            (Some(binder), _) if binder.kind == BinderKind::Temporary => invent(Invention::Operand),
+            (Some(binder), _) => {
+                VarName { term: spell(binder.symbol), ty: spell(binder.type_symbol) }
+            }
+            (None, reach_solver::BinderKind::Local | reach_solver::BinderKind::Scoped) => {
+                invent(Invention::Temporary)
+            }
+            (None, _) => VarName::default(),
+        };
+    }
+}
+
+/// [`elaborate_with_variables`] with every variable anonymous, from drafts that may have been
+/// taken out of `inferred` so that they can be freed.
+pub(crate) fn without_names(
     inferred: &Inferred,
     drafts: &Table<DraftId, Draft>,
 ) -> (Elaborated, Vec<Option<core::Var>>) {
-    let Inferred { tree, generated, solution, .. } = inferred;
+    let Inferred { generated, solution, .. } = inferred;
     let mut elaborator = Elaborator {
-        tree,
         generated,
         drafts,
         solution,
@@ -76,7 +98,6 @@ pub(crate) fn is_dropped(abs: Abs, solution: &Solution) -> bool {
 }
 
 struct Elaborator<'a> {
-    tree: &'a Tree,
     generated: &'a Generated,
     drafts: &'a Table<DraftId, Draft>,
     solution: &'a Solution,
@@ -108,33 +129,15 @@ impl Elaborator<'_> {
     fn first_mention(&mut self, atom: Atom) -> core::Var {
         let var = match self.heirs.get(&atom) {
             Some(&first) => self.var(first),
-            None => self.new_var(self.name(atom)),
+            None => self.new_var(),
         };
         self.vars[atom.index()] = Some(var);
         var
     }
 
-    fn new_var(&mut self, name: VarName) -> core::Var {
-        self.out.names.push(name);
+    fn new_var(&mut self) -> core::Var {
+        self.out.names.push(VarName::default());
         core::Var(self.out.names.len() as u32 - 1)
-    }
-
-    fn name(&self, atom: Atom) -> VarName {
-        let binder = self.generated.source(atom).map(|source| &self.tree.binders[source]);
-        let spell = |symbol: Option<_>, otherwise| symbol.map_or(otherwise, Spelling::Source);
-        match (binder, self.solution.kind(atom)) {
-            (Some(binder), _) if binder.kind == BinderKind::Temporary => {
-                VarName { term: Spelling::Invented(Invention::Operand), ..VarName::default() }
-            }
-            (Some(binder), _) => VarName {
-                term: spell(binder.symbol, Spelling::Anonymous),
-                ty: spell(binder.type_symbol, Spelling::Anonymous),
-            },
-            (None, reach_solver::BinderKind::Local | reach_solver::BinderKind::Scoped) => {
-                VarName { term: Spelling::Invented(Invention::Temporary), ..VarName::default() }
-            }
-            (None, _) => VarName::default(),
-        }
     }
 
     fn qualifier(&mut self, qual: Var) -> Qualifier {
@@ -194,7 +197,7 @@ impl Elaborator<'_> {
             }
             Statement::Expr(term) => {
                 let term = self.term(term, Need::Fits);
-                core::Statement::Val(self.new_var(VarName::default()), term)
+                core::Statement::Val(self.new_var(), term)
             }
         });
         core::Block {
@@ -205,12 +208,23 @@ impl Elaborator<'_> {
 
     fn term(&mut self, id: DraftId, need: Need) -> TermId {
         let Draft { ref kind, span } = self.drafts[id];
+        let leaf = match *kind {
+            DraftKind::Unit => Term::Unit,
+            DraftKind::Bool(value) => Term::Bool(value),
+            DraftKind::Int(value) => Term::Int(value),
+            DraftKind::Var(atom) => Term::Var(self.var(atom)),
+            _ => return self.compound(id, need),
+        };
+        self.add(leaf, span)
+    }
+
+    fn compound(&mut self, id: DraftId, need: Need) -> TermId {
+        let Draft { ref kind, span } = self.drafts[id];
         deeper(|| {
             let term = match *kind {
-                DraftKind::Unit => Term::Unit,
-                DraftKind::Bool(value) => Term::Bool(value),
-                DraftKind::Int(value) => Term::Int(value),
-                DraftKind::Var(atom) => Term::Var(self.var(atom)),
+                DraftKind::Unit | DraftKind::Bool(_) | DraftKind::Int(_) | DraftKind::Var(_) => {
+                    return self.term(id, need);
+                }
                 DraftKind::Untracked(atom, base) => {
                     let term = Term::Var(self.var(atom));
                     let term = self.add(term, span);
@@ -317,7 +331,7 @@ impl Elaborator<'_> {
             Base::Int => Term::Binary(BinaryOp::Add, term, self.add(Term::Int(0), span)),
             Base::Bool => Term::Binary(BinaryOp::And, term, self.add(Term::Bool(true), span)),
             Base::Unit => {
-                let statements = vec![core::Statement::Val(self.new_var(VarName::default()), term)];
+                let statements = vec![core::Statement::Val(self.new_var(), term)];
                 Term::Block(Box::new(core::Block { statements, result: None }))
             }
         };

@@ -22,12 +22,23 @@ struct Callee {
 
 impl Checker<'_, '_> {
     pub(super) fn term(&mut self, id: TermId) -> Typing {
+        let ty = match self.terms[id.index()] {
+            Term::Unit => self.untracked(Base::Unit),
+            Term::Bool(_) => self.untracked(Base::Bool),
+            Term::Int(_) => self.untracked(Base::Int),
+            Term::Var(var) => self.t_var(var).blame(Rule::Var, id)?,
+            _ => deeper(|| self.compound(id))?,
+        };
+        if let Some(record) = &mut self.record {
+            record.insert(id, ty.clone());
+        }
+        Ok(ty)
+    }
+
+    fn compound(&mut self, id: TermId) -> Typing {
         let terms = self.terms;
-        let ty = deeper(|| match terms[id.index()] {
-            Term::Unit => Ok(self.untracked(Base::Unit)),
-            Term::Bool(_) => Ok(self.untracked(Base::Bool)),
-            Term::Int(_) => Ok(self.untracked(Base::Int)),
-            Term::Var(var) => self.t_var(var).blame(Rule::Var, id),
+        match terms[id.index()] {
+            Term::Unit | Term::Bool(_) | Term::Int(_) | Term::Var(_) => self.term(id),
             Term::Ascribe(term, ref ty) => self.t_sub(id, term, ty),
             Term::NewRef(content, Placement::Fresh) => self.t_ref(content, Rule::Ref),
             Term::NewRef(content, Placement::At(proxy)) => self.t_refat(content, proxy),
@@ -44,11 +55,7 @@ impl Checker<'_, '_> {
             Term::App(callee, argument) => self.t_app(id, callee, argument),
             Term::TypeApp(callee, ref argument) => self.t_tapp(id, callee, argument),
             Term::Block(ref block) => self.block(block),
-        })?;
-        if let Some(record) = &mut self.record {
-            record.insert(id, ty.clone());
         }
-        Ok(ty)
     }
 
     fn t_var(&self, var: Var) -> Result<QType, Fault> {

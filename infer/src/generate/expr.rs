@@ -18,6 +18,14 @@ impl Generator<'_> {
     pub(super) fn infer(&mut self, node: NodeId) -> Value {
         let Node { ref kind, shape, span } = self.tree.nodes[node];
         self.span = span;
+        // Most variables have no quantifier to instantiate.
+        if let NodeKind::Var(binder) = *kind
+            && let (atom, ty) = self.out.binders[binder]
+            && !matches!(self.out.types[ty], Ty::Abs(_))
+            && self.work > 0
+        {
+            return self.variable_value(atom, ty, span);
+        }
         deeper(|| match *kind {
             _ if self.work == 0 => self.constant(DraftKind::Unit, Base::Unit, span),
             NodeKind::Unit => self.constant(DraftKind::Unit, Base::Unit, span),
@@ -70,9 +78,9 @@ impl Generator<'_> {
     /// The value of `node` at the type `expected`, which is pushed as far in as it goes.
     pub(super) fn check(&mut self, node: NodeId, expected: TyId) -> Value {
         let Node { ref kind, span, .. } = self.tree.nodes[node];
-        let value = deeper(|| match (kind, self.out.types[expected]) {
-            (NodeKind::Block(block), _) => self.block(block, expected, span),
-            (&NodeKind::If(condition, then, otherwise), _) => {
+        let value = match (kind, self.out.types[expected]) {
+            (NodeKind::Block(block), _) => deeper(|| self.block(block, expected, span)),
+            (&NodeKind::If(condition, then, otherwise), _) => deeper(|| {
                 let condition = self.check(condition, TyId::base(Base::Bool)).term;
                 let (then, otherwise) =
                     (self.check(then, expected), self.check(otherwise, expected));
@@ -88,7 +96,7 @@ impl Generator<'_> {
                     ty: expected,
                     qual: self.system.union(then.qual, otherwise.qual, origin),
                 }
-            }
+            }),
             (NodeKind::Function(function), Ty::Abs(_))
                 if self.is_literal(node, function, expected) =>
             {
@@ -96,10 +104,10 @@ impl Generator<'_> {
             }
             (&NodeKind::NewRef { referent: None, init, placement }, Ty::Ref(referent)) => Value {
                 ty: expected,
-                ..self.allocation(node, None, init, placement, Some(referent))
+                ..deeper(|| self.allocation(node, None, init, placement, Some(referent)))
             },
             _ => self.infer(node),
-        });
+        };
         self.coerce(value, expected, node.into())
     }
 

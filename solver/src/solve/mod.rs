@@ -4,6 +4,7 @@
 //! not seen. Unfolding a binder adds an edge that reads the binder's qualifier on behalf of the
 //! same constraint.
 
+mod calls;
 mod classes;
 mod closure;
 mod demand;
@@ -21,11 +22,11 @@ use std::collections::{BTreeSet, BinaryHeap};
 use fixedbitset::FixedBitSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use self::calls::Calls;
 use self::classes::Classes;
 use self::closure::Reachability;
 use self::domain::Domains;
 pub(crate) use self::domain::Pin;
-use self::propagate::Overlap;
 use self::record::Journal;
 pub(crate) use self::scopes::Scopes;
 pub use self::shortest::Derivations;
@@ -95,10 +96,7 @@ pub(crate) struct Solver {
     queue: BinaryHeap<Reverse<(ConstraintId, EdgeId)>>,
     queued: FixedBitSet,
     unfolded: FxHashSet<(Atom, Unfolder)>,
-    /// The primary edge of each call, and the `reach_count` at which it last had no overlap.
-    calls: Vec<(EdgeId, Option<u32>)>,
-    /// How many binders have been added to variables. No overlap changes unless this does.
-    reach_count: u32,
+    calls: Calls,
     /// By call, the variable with its overlap once it has one.
     overlaps: FxHashMap<EdgeId, Var>,
     reachability: Reachability,
@@ -113,6 +111,7 @@ impl Solver {
         let classes = Classes::merge(&mut system, &scopes);
         let mut solver = Self {
             edges: Vec::new(),
+            calls: Calls::new(&system),
             reachability: Reachability::new(&mut system),
             system,
             journal,
@@ -128,8 +127,6 @@ impl Solver {
             queue: BinaryHeap::new(),
             queued: FixedBitSet::new(),
             unfolded: FxHashSet::default(),
-            calls: Vec::new(),
-            reach_count: 0,
             overlaps: FxHashMap::default(),
         };
         let (total, given) = (solver.system.constraints.len(), solver.system.facts.len());
@@ -163,7 +160,7 @@ impl Solver {
         let constraint = self.system.constraints[id].constraint;
         let edge = self.add_edge(id, EdgeKind::Primary, constraint.source());
         match constraint {
-            Constraint::Admit(_) => self.calls.push((edge, None)),
+            Constraint::Admit(_) => self.calls.push(edge),
             Constraint::Narrow { from, into, .. } => self.inherit_precision(from, into, id),
             _ => {}
         }
@@ -187,15 +184,13 @@ impl Solver {
         self.stage = Stage::Sweeping;
         loop {
             let before = (self.system.facts.len(), self.edges.len());
-            self.calls.reverse();
-            for index in 0..self.calls.len() {
-                let (call, disjoint_at) = self.calls[index];
-                if disjoint_at != Some(self.reach_count)
-                    && self.check_overlap(call) == Overlap::Empty
-                {
-                    self.calls[index].1 = Some(self.reach_count);
+            let (count, is_backward) =
+                (self.calls.edges.len(), self.counts.sweeps.is_multiple_of(2));
+            for call in (0..count).map(|step| if is_backward { count - 1 - step } else { step }) {
+                if !self.is_still_disjoint(call) {
+                    self.check_overlap(self.calls.edges[call]);
+                    self.settle();
                 }
-                self.settle();
             }
             for (delivery, kind) in std::mem::take(&mut self.stuck) {
                 if let (FailureKind::Overlap, Constraint::Admit(call)) =
@@ -280,7 +275,9 @@ impl Solver {
 
     fn add(&mut self, atom: Atom, var: Var, cause: Cause) -> Option<FactId> {
         let fact = self.system.insert(atom, var, cause)?;
-        self.reach_count += u32::from(atom != Atom::FRESH);
+        if atom != Atom::FRESH && self.system.vars[var].is_owned {
+            self.note_growth(var);
+        }
         tracing::trace!(atom = atom.0, var = var.0, "add");
         if std::mem::take(&mut self.system.vars[var].is_cached) {
             self.reachability.forget();

@@ -7,13 +7,6 @@ use crate::constraint::{Constraint, Depth, Extent, Replacement};
 use crate::ids::{Atom, Choice, EdgeId, Subst, Var};
 use crate::variable::{BinderKind, Cause, Delivery, Kind};
 
-/// What is known of a call's overlap.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Overlap {
-    Empty,
-    Possible,
-}
-
 impl Solver {
     pub(super) fn deliver(&mut self, delivery: Delivery) {
         self.counts.steps += 1;
@@ -125,17 +118,17 @@ impl Solver {
     }
 
     /// If the call on `edge` takes the growing rule, demands its overlap of the domain.
-    pub(super) fn check_overlap(&mut self, edge: EdgeId) -> Overlap {
-        let Constraint::Admit(call) = self.constraint(edge) else { return Overlap::Empty };
+    pub(super) fn check_overlap(&mut self, edge: EdgeId) {
+        let Constraint::Admit(call) = self.constraint(edge) else { return };
         if !self.is_growing(call.domain) {
-            return Overlap::Possible;
+            return;
         }
         let shared = self.overlap(call.argument, call.function);
         if shared.is_empty() {
-            return Overlap::Empty;
+            return self.note_disjoint(edge, call);
         }
         if self.is_precise(call.argument, call.domain) {
-            return Overlap::Possible;
+            return;
         }
         for atom in shared {
             if let Some(observer) = call.observer {
@@ -147,7 +140,6 @@ impl Solver {
                 self.add(atom, overlap, Cause::Overlap(edge));
             }
         }
-        Overlap::Possible
     }
 
     /// Whether the precise rule admits `argument` as things stand.

@@ -19,7 +19,7 @@ impl Solver {
         let journal = solver.journal.take().unwrap_or_default();
         let mut record = solver.demands(&journal);
         let counts = solver.counts;
-        for (edge, _) in solver.calls.clone() {
+        for edge in solver.calls.edges.clone() {
             if let Constraint::Admit(call) = solver.constraint(edge)
                 && solver.is_growing(call.domain)
                 && !solver.is_precise(call.argument, call.domain)
