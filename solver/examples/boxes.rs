@@ -29,7 +29,7 @@ fn state<'a>(lines: &[&'a str], copies: &BTreeSet<Choice>) -> Stated<'a> {
     let (mut system, mut scope) = (System::new(), Scope::ROOT);
     let (mut names, mut values, mut boxes) = (vec!["♦"], HashMap::new(), HashMap::new());
     for (number, line) in (1..).zip(lines) {
-        let (here, choice) = (Origin(number), Choice(number));
+        let (here, choice) = (Origin(number), Choice::new(number));
         let words: Vec<&str> = line.split(' ').collect();
         match words[..] {
             ["buffer", name] | ["view", name, _] => {
@@ -60,7 +60,7 @@ fn report(lines: &[&str]) -> Vec<String> {
     loop {
         let Stated { system, names, boxes } = state(lines, &copies);
         let solution = system.solve();
-        report.extend(solution.flips().map(|Choice(line)| format!("line {line} needs a copy")));
+        report.extend(solution.flips().map(|line| format!("line {} needs a copy", line.number())));
         if solution.flips().len() == 0 {
             let held: Vec<_> = solution.atoms(boxes["cache"]).map(|it| names[it.index()]).collect();
             report.push(format!("cache holds {}", held.join(", ")));

@@ -159,7 +159,7 @@ impl Solver {
             let alternative = (self.system.alternatives.get(&fact.var))
                 .or_else(|| self.retractable.get(&id))
                 .or_else(|| self.hasty.get(&id));
-            match (alternative, fact.cause) {
+            match (alternative, fact.cause()) {
                 (Some(&choice), _) if fact.atom != Atom::FRESH => return Ok(choice),
                 (_, Cause::Given) => {}
                 (_, Cause::Delivery(delivery) | Cause::Routed(delivery)) => {
@@ -206,7 +206,7 @@ impl Solver {
             path.push(id);
             let fact = self.system.facts[id];
             found = self.retractable.get(&id).copied();
-            next = match fact.cause {
+            next = match fact.cause() {
                 Cause::Delivery(delivery) => {
                     found = found.or_else(|| self.retractable_replaced(delivery.edge));
                     Some(delivery.fact)
@@ -228,7 +228,7 @@ impl Solver {
     fn retractable_replaced(&self, edge: EdgeId) -> Option<Choice> {
         let EdgeKind::Replace(mut binder, ..) = self.edges[edge].kind else { return None };
         loop {
-            match (self.retractable.get(&binder.fact), self.system.facts[binder.fact].cause) {
+            match (self.retractable.get(&binder.fact), self.system.facts[binder.fact].cause()) {
                 (Some(&choice), _) => return Some(choice),
                 (None, Cause::Delivery(earlier))
                     if matches!(self.constraint(earlier.edge), Constraint::Substitute { .. }) =>
@@ -271,7 +271,7 @@ impl Solver {
                 }
                 Task::Fact(id) if told.insert(id) => {
                     let fact = self.system.facts[id];
-                    match fact.cause {
+                    match fact.cause() {
                         Cause::Given => {
                             steps.push(step(fact.atom, self.system.vars[fact.var].origin));
                         }
@@ -308,7 +308,7 @@ impl Solver {
     /// Whether `delivery` rests directly on the overlap of its own call.
     fn is_shared(&self, delivery: Delivery) -> bool {
         self.premises(delivery).any(|id| {
-            matches!(self.system.facts[id].cause, Cause::Overlap(call)
+            matches!(self.system.facts[id].cause(), Cause::Overlap(call)
                 if self.edges[call].constraint == self.edges[delivery.edge].constraint)
         })
     }

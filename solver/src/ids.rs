@@ -117,4 +117,16 @@ pub struct Origin(pub u32);
 
 /// The client's key to a decision that it can take differently. See the [crate] documentation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Choice(pub u32);
+pub struct Choice(NonZeroU32);
+
+impl Choice {
+    /// The choice with this number, which must be below `u32::MAX`.
+    pub fn new(number: u32) -> Self {
+        Self(NonZeroU32::MIN.saturating_add(number))
+    }
+
+    /// The number that it was made with.
+    pub fn number(self) -> u32 {
+        self.0.get() - 1
+    }
+}

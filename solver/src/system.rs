@@ -369,7 +369,7 @@ impl System {
         if variable.set.contains(atom) {
             return None;
         }
-        let fact = FactId::push(&mut self.facts, Fact { atom, var, cause });
+        let fact = FactId::push(&mut self.facts, Fact::new(atom, var, cause));
         variable.set.push(Member { atom, fact }, self.binders.len(), self.ablation);
         let binder = &mut self.binders[atom];
         variable.is_fresh |= atom == Atom::FRESH;

@@ -122,7 +122,37 @@ pub struct Variable {
 pub struct Fact {
     pub(crate) atom: Atom,
     pub(crate) var: Var,
-    pub(crate) cause: Cause,
+    /// With `premise`, the [`Cause`]. There are more facts than anything else, so it is packed.
+    edge: Option<EdgeId>,
+    premise: u32,
+}
+
+/// In [`Fact::premise`]: there is none.
+const OVERLAP: u32 = u32::MAX;
+
+/// In [`Fact::premise`], a bit that no fact's number has.
+const ROUTED: u32 = 1 << 31;
+
+impl Fact {
+    pub(crate) fn new(atom: Atom, var: Var, cause: Cause) -> Self {
+        let (edge, premise) = match cause {
+            Cause::Given => (None, 0),
+            Cause::Delivery(Delivery { edge, fact }) => (Some(edge), fact.0),
+            Cause::Routed(Delivery { edge, fact }) => (Some(edge), fact.0 | ROUTED),
+            Cause::Overlap(edge) => (Some(edge), OVERLAP),
+        };
+        Self { atom, var, edge, premise }
+    }
+
+    pub(crate) fn cause(self) -> Cause {
+        let Some(edge) = self.edge else { return Cause::Given };
+        let delivery = Delivery { edge, fact: FactId(self.premise & !ROUTED) };
+        match self.premise {
+            OVERLAP => Cause::Overlap(edge),
+            ROUTED.. => Cause::Routed(delivery),
+            _ => Cause::Delivery(delivery),
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug)]

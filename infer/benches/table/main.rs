@@ -141,7 +141,7 @@ fn small(directory: &Path) {
     let [serial, parallel] =
         ["1", "2"].map(|threads| on_threads(threads).output().expect("it runs").stdout);
     assert!(serial == parallel, "the output depends on the number of threads");
-    let [serial, parallel] = side_by_side(["1", "2"].map(on_threads), 7);
+    let [serial, parallel] = side_by_side(["1", "2"].map(on_threads), 15);
     header(&["input", "time"]);
     println!("| one program of 34 lines | {:.1} ms |", one.milliseconds());
     println!("| 1,000 programs of 34 to 304 lines, one thread | {:.0} ms |", serial.milliseconds());

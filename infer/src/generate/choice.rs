@@ -104,6 +104,6 @@ impl Generator<'_> {
             return None;
         }
         self.out.offers.push(decision);
-        Some(Choice(self.out.offers.len() as u32 - 1))
+        Some(Choice::new(self.out.offers.len() as u32 - 1))
     }
 }

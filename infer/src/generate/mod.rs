@@ -61,7 +61,9 @@ pub(crate) struct Generated {
     pub diagnostics: Vec<Diagnostic>,
     /// By atom, the binder of the source that it stands for or is a copy of.
     sources: Vec<Option<BinderId>>,
-    provenance: Vec<Provenance>,
+    /// By origin, the two halves of its [`Provenance`], which side by side would need padding.
+    reasons: Vec<Reason>,
+    places: Vec<Span>,
     offers: Vec<Decision>,
 }
 
@@ -82,11 +84,11 @@ impl Generated {
     }
 
     pub(crate) fn provenance(&self, origin: Origin) -> Provenance {
-        self.provenance[origin.0 as usize]
+        Provenance { reason: self.reasons[origin.0 as usize], span: self.places[origin.0 as usize] }
     }
 
     pub(crate) fn decision(&self, choice: Choice) -> Decision {
-        self.offers[choice.0 as usize]
+        self.offers[choice.number() as usize]
     }
 }
 
@@ -104,7 +106,8 @@ pub(crate) fn generate(
     let out = Generated {
         binders: vec![(Atom::FRESH, TyId::top()); tree.binders.len()].into(),
         sources: vec![None],
-        provenance: vec![Provenance { reason: Reason::Bookkeeping, span: Span::default() }],
+        reasons: vec![Reason::Bookkeeping],
+        places: vec![Span::default()],
         ..Generated::default()
     };
     let mut generator = Generator {
@@ -186,13 +189,15 @@ impl Generator<'_> {
         self.out.drafts.reserve(forecast);
         self.out.types.reserve(forecast);
         forecast.reserve(&mut self.out.sources);
-        forecast.reserve(&mut self.out.provenance);
+        forecast.reserve(&mut self.out.reasons);
+        forecast.reserve(&mut self.out.places);
         forecast.reserve(&mut self.out.offers);
     }
 
     fn origin(&mut self, reason: Reason, span: Span) -> Origin {
-        self.out.provenance.push(Provenance { reason, span });
-        Origin(self.out.provenance.len() as u32 - 1)
+        self.out.reasons.push(reason);
+        self.out.places.push(span);
+        Origin(self.out.places.len() as u32 - 1)
     }
 
     fn draft(&mut self, kind: DraftKind, span: Span) -> DraftId {

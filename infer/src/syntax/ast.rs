@@ -137,7 +137,7 @@ pub(crate) struct Function {
     /// `None` for a lambda, which has one list and neither capture set nor result type.
     pub name: Option<Binder>,
     pub lists: Vec<List>,
-    pub capture: Option<Qualifier>,
+    pub capture: Option<Box<Qualifier>>,
     pub result: Option<TypeId>,
     pub body: ExprId,
 }

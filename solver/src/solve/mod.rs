@@ -292,7 +292,7 @@ impl Solver {
 
     fn flip(&mut self, choice: Choice) {
         if self.flips.insert(choice) {
-            tracing::debug!(choice = choice.0, "flip");
+            tracing::debug!(choice = choice.number(), "flip");
         }
     }
 

@@ -46,7 +46,7 @@ impl Solver {
             _ => None,
         });
         let placed = self.system.facts.iter().filter_map(|fact| {
-            let demand = match fact.cause {
+            let demand = match fact.cause() {
                 Cause::Delivery(delivery) | Cause::Routed(delivery) => demand(delivery)?,
                 // The variable that holds an overlap is the solver's own, and is open to nothing.
                 Cause::Overlap(edge) if self.system.position(fact.var).is_some() => {

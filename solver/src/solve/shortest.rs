@@ -141,7 +141,7 @@ impl<'a> Derivations<'a> {
             },
             Goal::Fact(id) => {
                 let fact = solver.system.facts[id];
-                let mut rules = match fact.cause {
+                let mut rules = match fact.cause() {
                     Cause::Given => {
                         let step = Some((fact.atom, solver.system.vars[fact.var].origin));
                         return vec![Rule { prelude: None, premise: None, step }];

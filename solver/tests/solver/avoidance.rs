@@ -4,7 +4,7 @@ use crate::*;
 
 #[test]
 fn a_fresh_binder_cannot_be_unfolded_and_a_repair_is_flipped_for_it() {
-    for repair in [None, Some(Choice(3))] {
+    for repair in [None, Some(Choice::new(3))] {
         let mut s = System::new();
         let older = s.slot(Scope::ROOT, Role::Referent);
         let a = s.cell(Scope::ROOT);
@@ -75,7 +75,8 @@ fn a_precise_domain_gets_fresh_only_for_what_it_cannot_name() {
 fn a_parameter_that_is_stored_turns_precise() {
     let mut s = System::new();
     let a = s.cell(Scope::ROOT);
-    let (older, domain) = (s.slot(a, Role::Referent), s.slot(a, Role::Domain(Some(Choice(0)))));
+    let (older, domain) =
+        (s.slot(a, Role::Referent), s.slot(a, Role::Domain(Some(Choice::new(0)))));
     let x = s.bind(a.into(), BinderKind::Parameter, domain);
     let (stored, argument) = (s.singleton(x), s.singleton(a));
     s.sub(stored, older, None, Origin(7));
@@ -89,11 +90,12 @@ fn a_parameter_that_is_stored_turns_precise() {
 fn a_preference_for_fresh_that_came_too_early_is_flipped() {
     let mut s = System::new();
     let a = s.cell(Scope::ROOT);
-    let (older, domain) = (s.slot(a, Role::Referent), s.slot(a, Role::Domain(Some(Choice(5)))));
+    let (older, domain) =
+        (s.slot(a, Role::Referent), s.slot(a, Role::Domain(Some(Choice::new(5)))));
     let x = s.bind(a.into(), BinderKind::Parameter, domain);
     let argument = s.singleton(a);
     s.admit(call(argument, Var::EMPTY, domain), HERE);
     s.flow(&[x], older);
     let solution = solve(s);
-    assert_eq!((flips(&solution), failures(&solution)), (vec![Choice(5)], vec![]));
+    assert_eq!((flips(&solution), failures(&solution)), (vec![Choice::new(5)], vec![]));
 }

@@ -75,7 +75,7 @@ fn leaving_a_scope_unfolds_all_but_scoped_binders() {
 #[test]
 fn substitution_puts_nothing_fresh_and_no_callee_inside_a_type() {
     for (depth, naming) in
-        [(Depth::Outer, None), (Depth::Deep, None), (Depth::Deep, Some(Choice(1)))]
+        [(Depth::Outer, None), (Depth::Deep, None), (Depth::Deep, Some(Choice::new(1)))]
     {
         let mut s = System::new();
         let a = s.cell(Scope::ROOT);
@@ -104,7 +104,7 @@ fn an_overlap_fails_a_written_domain_and_grows_an_open_one() {
     let alias = s.bind_at(a, BinderKind::Local, &[a]);
     let b = s.cell(alias);
     let (argument, function) = (s.given(&[alias, b]), s.given(&[a]));
-    let (written, open) = (s.fresh(HERE), s.slot(b, Role::Domain(Some(Choice(0)))));
+    let (written, open) = (s.fresh(HERE), s.slot(b, Role::Domain(Some(Choice::new(0)))));
     let observer = s.slot(b, Role::Capture);
     s.admit(call(argument, function, written), HERE);
     s.admit(Call { observer: Some(observer), ..call(argument, function, open) }, HERE);
@@ -118,10 +118,10 @@ fn an_overlap_fails_a_written_domain_and_grows_an_open_one() {
 fn narrowing_into_a_fresh_domain_flips_in_place_of_growing_it() {
     let mut s = System::new();
     let a = s.cell(Scope::ROOT);
-    let (from, into) = (s.given(&[a]), s.slot(a, Role::Domain(Some(Choice(0)))));
-    s.narrow(from, into, Some(Choice(1)), HERE);
+    let (from, into) = (s.given(&[a]), s.slot(a, Role::Domain(Some(Choice::new(0)))));
+    s.narrow(from, into, Some(Choice::new(1)), HERE);
     let solution = solve(s);
-    assert_eq!((atoms(&solution, into), flips(&solution)), (vec![FRESH], vec![Choice(1)]));
+    assert_eq!((atoms(&solution, into), flips(&solution)), (vec![FRESH], vec![Choice::new(1)]));
 }
 
 #[test]

@@ -58,7 +58,7 @@ impl Generator {
     }
 
     fn choice(&mut self) -> Option<Choice> {
-        (self.rng.u8(..3) == 0).then(|| Choice(self.origin().0))
+        (self.rng.u8(..3) == 0).then(|| Choice::new(self.origin().0))
     }
 
     fn scope(&mut self) -> Atom {
@@ -184,7 +184,7 @@ impl Generator {
         };
         let mut inner = this;
         let [quantifier, parameter] = [(); 2].map(|()| {
-            let role = Role::Domain(self.rng.bool().then(|| Choice(self.origin().0)));
+            let role = Role::Domain(self.rng.bool().then(|| Choice::new(self.origin().0)));
             let position = Position::new(inner.into(), role).inside_type_at(scope.into());
             let domain = self.open(position, role);
             inner = self.bind(inner, BinderKind::Parameter, domain);

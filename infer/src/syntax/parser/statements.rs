@@ -127,7 +127,7 @@ impl Parser<'_> {
             self.within(lists.len() + 1, limits::LENGTH, "parameter lists")?;
             lists.push(self.parameter_list()?);
         }
-        let capture = if self.at(Kind::Caret) { Some(self.qualifier()?) } else { None };
+        let capture = if self.at(Kind::Caret) { Some(self.qualifier()?.into()) } else { None };
         let result = self.with_breaks(Breaks::Ignored, Self::annotation)?;
         self.expect(Kind::Equals, "`=`")?;
         let function = Function { name, lists, capture, result, body: self.expression()? };

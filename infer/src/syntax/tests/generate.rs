@@ -78,7 +78,7 @@ impl Generator {
         ExprKind::Function(Box::new(Function {
             name: Some(self.binder(&NAMES)),
             lists: self.several(1, |this| this.list(depth)),
-            capture: self.maybe(Self::qualifier),
+            capture: self.maybe(Self::qualifier).map(Box::new),
             result: self.annotation(depth),
             body: self.expr(depth),
         }))
