@@ -9,12 +9,9 @@ use crate::options::Purpose;
 use crate::placement::{self, Additions};
 use crate::syntax::ast::Ast;
 use crate::{
-    Arenas, Binding, Code, Diagnostic, Edit, Options, Span, blame, core_text, elaborate, front,
+    Arenas, Binding, Code, Diagnostic, Edit, Options, Span, blame, core_text, front, recheck,
     report, stable,
 };
-
-/// From this many nodes on, a second thread pays for itself.
-const PRINTED_ASIDE: usize = 20_000;
 
 /// The outcome of inference on one program.
 #[derive(Debug)]
@@ -33,7 +30,8 @@ pub struct Analysis {
     pub(crate) additions: Additions,
     /// The annotations, if they have been made already and not yet asked for.
     prepared: Mutex<Option<report::Annotations>>,
-    checker_visits: u64,
+    /// What the checker found. It is kept so that a process about to end need not free it.
+    checked: Option<reach_core::Checked>,
     pub(crate) diagnostics: Vec<Diagnostic>,
 }
 
@@ -87,44 +85,16 @@ pub(crate) fn as_written(text: &str, options: &Options) -> Analysis {
     });
     diagnostics.extend(inferred.iter().flat_map(|inferred| blame::diagnostics(&ast, inferred)));
 
-    let (mut core, mut checker_visits, mut prepared) = (None, 0, None);
+    let (mut core, mut checked, mut prepared) = (None, None, None);
     if let Some(inferred) = inferred.as_mut().filter(|_| diagnostics.is_empty()) {
-        let drafts = is_lean.then(|| {
-            inferred.solution.forget_history();
-            std::mem::take(&mut inferred.generated.drafts)
-        });
-        let inferred = &*inferred;
-        let verdict = std::thread::scope(|scope| {
-            // Printing needs nothing of core, so a large program is printed while it is checked.
-            let print = || report::annotations(&ast, inferred, report::Detail::Full);
-            let is_large = is_lean && inferred.tree.nodes.len() > PRINTED_ASIDE;
-            let printer = is_large
-                .then(|| std::thread::Builder::new().spawn_scoped(scope, print).ok())
-                .flatten();
-            let (mut elaborated, unnamed) = timings.time("elaborate", || match drafts {
-                Some(drafts) => {
-                    let (elaborated, vars) = elaborate::without_names(inferred, &drafts);
-                    (elaborated, Some(vars))
-                }
-                None => (elaborate::elaborate(inferred), None),
-            });
-            let mut checked =
-                timings.time("check", || core_text::verify(&mut elaborated, &ast.symbols));
-            if let (Err(_), Some(vars)) = (&checked, unnamed) {
-                elaborate::name_variables(inferred, &vars, &mut elaborated);
-                // The same refusal, in the program's own names.
-                checked = checked.map_err(|first| {
-                    core_text::verify(&mut elaborated, &ast.symbols).err().unwrap_or(first)
-                });
-            }
-            prepared = printer.map(|printer| {
-                printer.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
-            });
-            checked.map(|checked| (elaborated, checked.closure_visits()))
-        });
-        match verdict {
-            Ok((elaborated, visits)) => (core, checker_visits) = (Some(elaborated), visits),
-            Err(refusal) => diagnostics.push(refused(refusal)),
+        let outcome = if is_lean {
+            recheck::lean(&ast, inferred, &mut timings, &mut prepared)
+        } else {
+            recheck::whole(&ast, inferred, &mut timings)
+        };
+        match outcome {
+            Ok((elaborated, found)) => (core, checked) = (Some(elaborated), Some(found)),
+            Err(refusal) => diagnostics.push(refusal),
         }
     }
     diagnostics.sort_by_key(|diagnostic| diagnostic.labels.first().map(|label| label.span.start));
@@ -138,18 +108,9 @@ pub(crate) fn as_written(text: &str, options: &Options) -> Analysis {
         options: Options { arenas: Arenas::Written, ..options.clone() },
         additions: Additions::default(),
         prepared: Mutex::new(prepared),
-        checker_visits,
+        checked,
         diagnostics,
     }
-}
-
-/// The checker may run out of fuel. Any other refusal means that inference is wrong.
-fn refused(refusal: Diagnostic) -> Diagnostic {
-    if refusal.code == Code::Limit {
-        return refusal;
-    }
-    let message = format!("the checker refused what inference produced: {}", refusal.message);
-    Diagnostic { code: Code::Internal, message, ..refusal }
 }
 
 impl Analysis {
@@ -239,7 +200,7 @@ impl Analysis {
             ("sweeps", counts.sweeps),
             ("solver steps", counts.steps),
             ("solver closure visits", counts.closure_visits),
-            ("checker closure visits", self.checker_visits),
+            ("checker closure visits", self.checked.as_ref().map_or(0, |it| it.closure_visits())),
         ]
     }
 }

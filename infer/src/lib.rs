@@ -22,6 +22,7 @@ mod options;
 mod placement;
 mod query;
 mod random;
+mod recheck;
 mod reference;
 mod render;
 mod report;

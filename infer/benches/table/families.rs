@@ -166,6 +166,15 @@ pub const FAMILIES: &[Family] = &[
     ),
 ];
 
+/// Many cells that have to hold the same things. Its annotations are quadratic, so it does not scale.
+pub const SHARED_CONTENTS: Family = Family {
+    second: Some((
+        "val r0 = new Ref(c1)\nval held = !r0\n",
+        "val r# = if (true) r@ else new Ref(c1)\nr# := c#\n",
+    )),
+    ..family("shared-contents", "", "val c# = new Ref(#)\n", "")
+};
+
 impl Family {
     /// Whether its programs are accepted.
     pub fn is_accepted(&self) -> bool {

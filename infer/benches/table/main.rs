@@ -6,7 +6,7 @@ mod measure;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use families::{FAMILIES, Family, MODULES, MODULES_IN_OCAML};
+use families::{FAMILIES, Family, MODULES, MODULES_IN_OCAML, SHARED_CONTENTS};
 use measure::{infer, phase_time, side_by_side};
 
 type Table = fn(&Path);
@@ -162,19 +162,22 @@ fn techniques(directory: &Path) {
     ];
     const INPUTS: [(&str, usize); 6] = [
         ("modules", 200),
-        ("referent-ring", 100),
         ("modules", 20_000),
+        ("shared-contents", 150),
+        ("shared-contents", 3_000),
         ("referent-ring", 2_000),
-        ("generic-calls", 20_000),
         ("wide-capture", 20_000),
     ];
     header(&[&["solving, ms"], &VARIANTS.map(|(name, _)| name)[..]].concat());
     for (name, lines) in INPUTS {
-        let family = FAMILIES.iter().find(|family| family.name == name).expect("the family exists");
+        let mut families = FAMILIES.iter().chain([&SHARED_CONTENTS]);
+        let family = families.find(|family| family.name == name).expect("the family exists");
         let path = write(directory, family, lines, "ra");
         let times = VARIANTS.map(|(_, flags)| {
             let phase = if flags.contains(&"--solver") { "reference" } else { "solve" };
-            median_phase(3, phase, || infer(flags.iter().map(Path::new).chain([&*path])))
+            median_phase(if phase == "solve" { 9 } else { 3 }, phase, || {
+                infer(flags.iter().map(Path::new).chain([&*path]))
+            })
         });
         println!("| `{name}`, {lines} lines | {} |", times.join(" | "));
     }
