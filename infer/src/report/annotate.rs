@@ -100,7 +100,8 @@ impl<'a> Visitor<'a> for Annotator<'a> {
     fn function(&mut self, node: NodeId, function: &Function) {
         let syntax = function.syntax.map(|syntax| &self.printer.ast.exprs[syntax].kind);
         let Some(ExprKind::Function(syntax)) = syntax else { return walk(self, function.body) };
-        let Inferred { generated, solution, .. } = self.printer.inferred;
+        let Inferred { tree, generated, solution, .. } = self.printer.inferred;
+        self.printer.subject = tree.nodes[node].span;
         let signature = generated.signatures.get(&node).filter(|_| syntax.name.is_some());
         let capture = signature
             .filter(|_| syntax.capture.is_none())

@@ -59,6 +59,8 @@ pub(super) struct Printer<'a> {
     pub is_partial: bool,
     /// Where the text is to go.
     pub place: Span,
+    /// The function that it describes, whose own names no made-up one may share.
+    pub subject: Span,
 }
 
 impl<'a> Printer<'a> {
@@ -76,6 +78,7 @@ impl<'a> Printer<'a> {
             qualifies_alias_arguments: true,
             is_partial: false,
             place: Span::default(),
+            subject: Span::default(),
         }
     }
 
@@ -97,7 +100,7 @@ impl<'a> Printer<'a> {
     /// `T^q`, unless it has a type variable that cannot be named here.
     pub(super) fn qualified_type(&mut self, qty: QTy) -> Option<String> {
         let mut text = String::new();
-        self.names.begin(Span::default());
+        self.names.begin(self.subject);
         let printed = self.qualified(qty, Variance::Coercible, &mut text);
         self.is_partial |= printed.is_none();
         printed.map(|()| text)

@@ -5,11 +5,11 @@ use reach_solver::Atom;
 
 use super::names::Namespace;
 use super::printer::{Audience, Printer, Quantifier};
-use crate::deeper;
 use crate::elaborate::is_dropped;
 use crate::generate::types::{Abs, AbsKind};
 use crate::inference::Inferred;
 use crate::shapes::tree::{BinderKind, Block, Function, Layer, NodeId, NodeKind, Statement, Val};
+use crate::{Span, deeper};
 
 /// Each method is called with just the names in scope that the source has at that point.
 pub(super) trait Visitor<'a> {
@@ -72,7 +72,11 @@ fn walk_block<'a>(visitor: &mut impl Visitor<'a>, block: &Block) {
 }
 
 pub(super) fn walk_val<'a>(visitor: &mut impl Visitor<'a>, val: &Val) {
-    visitor.printer().name_quantifiers(val.init);
+    let printer = visitor.printer();
+    let init = &printer.inferred.tree.nodes[val.init];
+    printer.subject =
+        if matches!(init.kind, NodeKind::Function(_)) { init.span } else { Span::default() };
+    printer.name_quantifiers(val.init);
     visitor.before_val(val);
     walk(visitor, val.init);
 }
