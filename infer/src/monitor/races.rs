@@ -62,8 +62,13 @@ fn collect_calls(
             });
             inits.chain(block.result).for_each(|part| collect_calls(program, part, callees, calls));
         }
-        Term::App(callee, _) => match program[*callee] {
-            Term::Var(var) if callees.contains(&var) => calls.push((term, var)),
+        // What an argument does belongs to neither side.
+        Term::App(callee, argument) => match (&program[*callee], &program[*argument]) {
+            (&Term::Var(var), Term::Unit | Term::Bool(_) | Term::Int(_) | Term::Var(_))
+                if callees.contains(&var) =>
+            {
+                calls.push((term, var))
+            }
             _ => {}
         },
         _ => {}

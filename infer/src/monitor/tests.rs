@@ -41,6 +41,8 @@ fn nested_pars_are_each_watched() {
 #[test]
 fn a_par_that_promises_nothing_is_not_watched() {
     assert_eq!(kinds("def par(f, g) = { f(); g() }; par(() => a := 1, () => a := 2)"), []);
+    let twice = "def par(f: (() => Unit)^♦, g: (() => Unit)^♦) = { f(); g(g()) }";
+    assert_eq!(kinds(&format!("{twice}; par(() => (), () => a := 2)")), []);
 }
 
 #[test]

@@ -270,6 +270,10 @@ impl Tree {
         let mut layers = 0;
         while let NodeKind::Function(function) = &self.nodes[node].kind {
             layers += function.layers.len();
+            // The type abstraction around a variable is as good a value as that variable.
+            if function.syntax.is_none() && self.is_value(function.body) {
+                return layers + self.arity(function.body);
+            }
             node = function.body;
         }
         match &self.nodes[node].kind {
