@@ -68,9 +68,13 @@ pub(crate) fn infer(
     // Which preferences are given up depends on the way there, so another way may end better.
     if round.faults() > 0 && decisions.iter().any(|it| matches!(it, Decision::Precise(_))) {
         let counts = search.counts;
-        match search.settle(&mut Decisions::from_iter([Decision::Patience])) {
-            Ok(other) if other.faults() == 0 => round = other,
-            _ => search.counts = with_work_of(counts, search.counts),
+        let other = [Decision::UnrelatedGrowth, Decision::Patience].into_iter().find_map(|start| {
+            let other = search.settle(&mut Decisions::from_iter([start])).ok()?;
+            (other.faults() == 0).then_some(other)
+        });
+        match other {
+            Some(other) => round = other,
+            None => search.counts = with_work_of(counts, search.counts),
         }
     }
     let mut persistent = None;

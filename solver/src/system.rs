@@ -39,6 +39,7 @@ pub struct System {
     pub(crate) alternatives: FxHashMap<Var, Choice>,
     /// See [`Self::offer_patience`].
     pub(crate) patience: Option<Choice>,
+    pub(crate) grows_unrelated: bool,
     /// See [`Self::repairs`].
     pub(crate) repaired: FxHashMap<Choice, Var>,
 }
@@ -73,6 +74,7 @@ impl System {
             ablation: None,
             alternatives: FxHashMap::default(),
             patience: None,
+            grows_unrelated: false,
             repaired: FxHashMap::default(),
         };
         system.variable(Kind::Fixed(Scope::ROOT), NOWHERE);
@@ -233,6 +235,12 @@ impl System {
     /// growth says so.
     pub fn offer_patience(&mut self, choice: Choice) {
         self.patience = Some(choice);
+    }
+
+    /// Lets an argument grow to cover an overlap even by an atom that it does not reach. That costs
+    /// precision at the one call, where a flip would change the callee for all its callers.
+    pub fn allow_unrelated_growth(&mut self) {
+        self.grows_unrelated = true;
     }
 
     /// The variable `base[subst]`. It can be on either side of a constraint: what is demanded of it

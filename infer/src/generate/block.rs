@@ -50,9 +50,9 @@ impl Generator<'_> {
         let tree::Binder { kind, span: bound, .. } = self.tree.binders[binder];
         let ty = self.out.binders[binder].1;
         let is_outer = kind != tree::BinderKind::Temporary && bound.end <= span.start;
-        let is_instance =
-            matches!(self.out.types[ty], Ty::Abs(abs) if abs.kind == AbsKind::Function);
-        (is_outer && is_instance).then_some(ty)
+        // Optional quantifiers at the head are instantiated wherever the name stands.
+        let is_kept = matches!(self.out.types[ty], Ty::Abs(abs) if abs.kind != AbsKind::Optional);
+        (is_outer && is_kept).then_some(ty)
     }
 
     /// Ends a block whose result has a type that is well formed `outside`.

@@ -46,6 +46,8 @@ pub(crate) enum Decision {
     TrackBaseContents,
     /// Grow no argument for the sake of an overlap before all calls have been seen.
     Patience,
+    /// Grow any argument for the sake of an overlap, sooner than give up a preference.
+    UnrelatedGrowth,
 }
 
 impl Decision {
@@ -57,7 +59,7 @@ impl Decision {
             | Self::Quantify(site)
             | Self::Share(site, _) => Some(site.node),
             Self::NameArguments(node) => Some(node),
-            Self::TrackBaseContents | Self::Patience => None,
+            Self::TrackBaseContents | Self::Patience | Self::UnrelatedGrowth => None,
         }
     }
 }

@@ -3,11 +3,13 @@
 use smallvec::SmallVec;
 
 use super::names::{Meaning, Namespace};
+use super::statement::Ending;
 use super::tree::{
-    Argument, ArgumentKind, BinderId, BinderKind, NodeId, NodeKind, Shape, ShapeId, WrittenId,
+    Argument, ArgumentKind, BinderId, BinderKind, Block, NodeId, NodeKind, Shape, ShapeId,
+    WrittenId,
 };
 use super::{Scheme, Shaper};
-use crate::syntax::ast::{ExprId, ExprKind, Symbol, TypeArgument};
+use crate::syntax::ast::{self, ExprId, ExprKind, Symbol, TypeArgument};
 use crate::{Code, Diagnostic, Span};
 
 /// An application whose arguments are being gathered.
@@ -50,6 +52,14 @@ impl Shaper<'_> {
             ExprKind::Name(symbol) => {
                 let (head, scheme) = self.variable(symbol, self.ast.exprs[head].span);
                 Spine { scheme, ..self.spine(head) }
+            }
+            ExprKind::Block(ref statements)
+                if lists.last().is_some_and(|&list| {
+                    matches!(self.ast.exprs[list].kind, ExprKind::TypeApply(..))
+                }) && let Some(spine) =
+                    self.generic_block(statements, self.ast.exprs[head].span) =>
+            {
+                spine
             }
             _ => {
                 let head = self.expr(head, None);
@@ -99,6 +109,42 @@ impl Shaper<'_> {
             waiting: Vec::new(),
             bounded: Vec::new(),
         }
+    }
+
+    /// A block that ends in a generic name from outside is as generic, for type arguments to follow.
+    fn generic_block(&mut self, statements: &[ast::Statement], span: Span) -> Option<Spine> {
+        let (last, before) = statements.split_last()?;
+        let ast::StatementKind::Expr(result) = last.kind else { return None };
+        let ast::Expr { ref kind, span: place } = self.ast.exprs[self.unwrapped(result)];
+        let symbol = match *kind {
+            ExprKind::Name(symbol) => symbol,
+            ExprKind::Block(ref inner) if before.is_empty() => {
+                return crate::deeper(|| self.generic_block(inner, span));
+            }
+            _ => return None,
+        };
+        let is_name = |name: &ast::Binder| name.symbol == Some(symbol);
+        let hides = |statement: &ast::Statement| match &statement.kind {
+            ast::StatementKind::Val { names, .. } | ast::StatementKind::Broken(names) => {
+                names.iter().any(is_name)
+            }
+            &ast::StatementKind::Def(id) => {
+                matches!(&self.ast.exprs[id].kind, ExprKind::Function(it) if it.name.iter().any(is_name))
+            }
+            _ => false,
+        };
+        if !matches!(self.scheme_of(symbol)?.1, Scheme::Generalised(1..))
+            || before.iter().any(hides)
+        {
+            return None;
+        }
+        let (mark, mut block) = (self.names.mark(), Block::default());
+        self.body(before, Ending::Continued, last.span.end, &mut block);
+        self.names.leave(mark);
+        let (result, scheme) = self.variable(symbol, place);
+        block.result = Some(result);
+        let head = self.node(NodeKind::Block(Box::new(block)), self.tree.nodes[result].shape, span);
+        Some(Spine { scheme, ..self.spine(head) })
     }
 
     fn variable(&mut self, symbol: Symbol, span: Span) -> (NodeId, Scheme) {

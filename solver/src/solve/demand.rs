@@ -138,7 +138,10 @@ impl Solver {
                 && self.stage == Stage::Sweeping
                 && self.through_quantifier(delivery, &route, demand))
             || self.make_growing(delivery, &route, demand)
-            || (demand != Demand::Overlap && self.through_present_argument(delivery, &route));
+            || (demand != Demand::Overlap && self.through_present_argument(delivery, &route))
+            || (demand == Demand::Overlap
+                && position.is_some()
+                && self.widen_any(delivery, &route));
         if !placed {
             let kind = if demand == Demand::Overlap {
                 FailureKind::Overlap

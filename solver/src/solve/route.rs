@@ -193,6 +193,18 @@ impl Solver {
         true
     }
 
+    /// The last resort for an overlap, if it is [allowed](System::allow_unrelated_growth).
+    pub(super) fn widen_any(&mut self, delivery: Delivery, route: &Route) -> bool {
+        if !self.system.grows_unrelated || self.stage == Stage::Stating {
+            return false;
+        }
+        let atom = self.atom(delivery);
+        let mut ways = self.ways(route, atom);
+        ways.sort_by_key(|way| !self.system.contains(route.base, way.binder));
+        let way = ways.into_iter().find(|&way| self.is_open_to(way, atom));
+        way.is_some_and(|way| self.take(way, delivery, route))
+    }
+
     fn reaching_way(&mut self, atom: Atom, route: &Route) -> Option<Way> {
         let mut ways = self.ways(route, atom);
         ways.sort_by_key(|way| {
