@@ -53,10 +53,6 @@ impl<I: Id, T> Table<I, T> {
         &mut self.0
     }
 
-    pub(crate) fn values_mut(&mut self) -> impl Iterator<Item = &mut T> {
-        self.0.iter_mut()
-    }
-
     pub(crate) fn len(&self) -> usize {
         self.0.len()
     }

@@ -58,7 +58,7 @@ fn leave_out(ast: &mut Ast, places: &[Span]) {
         }
     };
     // A block is made after the blocks inside it.
-    for expr in ast.exprs.values_mut() {
+    for expr in ast.exprs.as_mut_slice() {
         if let ExprKind::Block(body) = &mut expr.kind {
             body.iter_mut().for_each(&mut visit);
         }

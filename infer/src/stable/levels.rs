@@ -24,7 +24,8 @@ pub(super) struct Levels<'a> {
 }
 
 impl<'a> Levels<'a> {
-    pub(super) fn new(ast: &'a Ast, inferred: &'a Inferred) -> Self {
+    /// `full` is the fullest version, if that has been made already.
+    pub(super) fn new(ast: &'a Ast, inferred: &'a Inferred, full: Option<Vec<Edit>>) -> Self {
         let tree = &inferred.tree;
         let starts = tree.body.statements.iter().filter_map(|statement| match statement {
             Statement::Val(val) if tree.binders[val.binder].kind == BinderKind::Temporary => None,
@@ -33,7 +34,9 @@ impl<'a> Levels<'a> {
         });
         let last = tree.body.result.map(|node| tree.nodes[node].span.start);
         let statements = [0].into_iter().chain(starts).chain(last).map(|at| (at, 0)).collect();
-        Self { ast, inferred, statements, versions: Default::default(), attempts: 0 }
+        let versions =
+            [full.map(OnceCell::from).unwrap_or_default(), OnceCell::new(), OnceCell::new()];
+        Self { ast, inferred, statements, versions, attempts: 0 }
     }
 
     /// The insertions at the present levels, in source order.

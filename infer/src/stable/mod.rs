@@ -44,12 +44,13 @@ pub(crate) fn annotations(
     let mut total = Vec::new();
     let wanted = roots(inferred);
     let mut latest: Option<Analysis> = None;
+    let mut full = Some(first.edits);
     for _ in 0..PASSES {
         let (ast, inferred) = latest
             .as_ref()
             .and_then(|latest| Some((&latest.ast, latest.inferred.as_ref()?)))
             .unwrap_or((ast, inferred));
-        let mut levels = Levels::new(ast, inferred);
+        let mut levels = Levels::new(ast, inferred, full.take());
         let accepted = loop {
             let edits = levels.edits();
             if edits.is_empty() {
