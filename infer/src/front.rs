@@ -4,6 +4,7 @@ use std::sync::mpsc;
 use std::thread::Builder;
 
 use crate::analysis::Timings;
+use crate::shapes::InParts;
 use crate::shapes::tree::Tree;
 use crate::syntax::ast::Ast;
 use crate::{Diagnostic, shapes, syntax};
@@ -45,11 +46,15 @@ fn in_parts(text: &str, size: usize, timings: &mut Timings) -> Option<Shaped> {
         Some((shaped, parser.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))))
     })?;
     timings.extend(&later);
-    let (ast, tree, shape_errors) = shaped.unwrap_or_else(|| {
-        let ast = Ast::default();
-        let (tree, _) = shapes::infer(&ast);
-        (ast, tree, Vec::new())
-    });
+    let (ast, tree, shape_errors) = match shaped {
+        InParts::Shaped(shaped) => *shaped,
+        InParts::Unfinished => {
+            let ast = Ast::default();
+            let (tree, _) = shapes::infer(&ast);
+            (ast, tree, Vec::new())
+        }
+        InParts::Undecided => return Some(whole(text, timings)),
+    };
     diagnostics.extend(shape_errors);
     Some((ast, tree, diagnostics))
 }

@@ -70,7 +70,8 @@ pub enum Thread {
 
 struct Story {
     steps: Vec<Step>,
-    meetings: Vec<Origin>,
+    /// The calls with an overlap, each with the fact that says so.
+    meetings: Vec<(EdgeId, FactId)>,
 }
 
 /// What is left to tell of a story, which is told backward.
@@ -245,7 +246,24 @@ impl Solver {
     }
 
     pub(crate) fn meetings_behind(&self, delivery: Delivery) -> Vec<Origin> {
-        self.story(Task::Delivery(delivery)).meetings
+        let meetings = self.story(Task::Delivery(delivery)).meetings;
+        meetings.into_iter().map(|(call, _)| self.origin(call)).collect()
+    }
+
+    pub(crate) fn routes_behind(&self, delivery: Delivery) -> Vec<Vec<Atom>> {
+        let routes = |(call, shared): (EdgeId, FactId)| {
+            let Constraint::Admit(call) = self.constraint(call) else { return None };
+            Some([call.function, call.argument].map(|side| {
+                let path = self.path(side, self.system.facts[shared].atom, shared);
+                path.into_iter().rev().map(|fact| self.system.facts[fact].atom).collect()
+            }))
+        };
+        self.story(Task::Delivery(delivery))
+            .meetings
+            .into_iter()
+            .filter_map(routes)
+            .flatten()
+            .collect()
     }
 
     pub(crate) fn story_of_fact(&self, fact: FactId) -> Vec<Step> {
@@ -286,7 +304,7 @@ impl Solver {
                         Cause::Overlap(edge) => {
                             steps.push(step(fact.atom, self.origin(edge)));
                             if bearing == Bearing::Cause {
-                                meetings.push(self.origin(edge));
+                                meetings.push((edge, id));
                             }
                             let Constraint::Admit(call) = self.constraint(edge) else { continue };
                             for (side, thread) in

@@ -81,8 +81,8 @@ pub struct Entry {
     pub(crate) replacement: Replacement,
     /// The oldest binder that the whole substitution replaces.
     pub(crate) oldest: Atom,
-    /// See [`System::seal`](crate::System::seal).
-    pub(crate) is_sealed: bool,
+    /// The first constraint for which it is [sealed](crate::System::seal).
+    pub(crate) sealed_from: u32,
 }
 
 #[derive(Clone, Copy, Debug)]

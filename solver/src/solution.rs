@@ -1,5 +1,6 @@
 //! Reading a solved system.
 
+use std::collections::BTreeSet;
 use std::collections::BinaryHeap;
 use std::sync::OnceLock;
 
@@ -198,6 +199,32 @@ impl Solution {
             }
         }
         closure
+    }
+
+    /// For each side of each overlap behind `failure`, the binders by which it comes to what is
+    /// shared. It is no part of the stable API.
+    #[doc(hidden)]
+    pub fn overlap_routes(&self, failure: &Failure) -> Vec<Vec<Atom>> {
+        self.solver.routes_behind(failure.delivery)
+    }
+
+    /// The binders whose replacement grew, for the sake of an overlap, by an atom that it only may
+    /// reach. It is no part of the stable API.
+    #[doc(hidden)]
+    pub fn strained(&self) -> &BTreeSet<Atom> {
+        &self.solver.strained
+    }
+
+    /// Whether the overlap of some call has `binder`. It is no part of the stable API.
+    #[doc(hidden)]
+    pub fn is_shared(&self, binder: Atom) -> bool {
+        self.solver.system.binders[binder].is_shared
+    }
+
+    /// Whether `binder` was made by [`System::bind_quantifier`](crate::System::bind_quantifier).
+    #[doc(hidden)]
+    pub fn is_quantifier(&self, binder: Atom) -> bool {
+        self.solver.system.binders[binder].is_quantifier
     }
 
     /// The variable with the qualifier of `binder`.

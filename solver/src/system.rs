@@ -1,6 +1,6 @@
 //! Stating a system of constraints.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::ablation::Ablation;
 use crate::constraint::{Call, Constraint, Depth, Entry, Extent, Replacement, Stated};
@@ -42,6 +42,8 @@ pub struct System {
     pub(crate) grows_unrelated: bool,
     /// See [`Self::repairs`].
     pub(crate) repaired: FxHashMap<Choice, Var>,
+    /// See [`Self::divert`].
+    pub(crate) diverted: FxHashSet<Var>,
 }
 
 /// The origin of what the solver makes for itself.
@@ -61,7 +63,7 @@ impl System {
             binder: Atom::FRESH,
             replacement: Replacement::Rename(Atom::FRESH),
             oldest: Atom(u32::MAX),
-            is_sealed: false,
+            sealed_from: u32::MAX,
         };
         let mut system = Self {
             binders: Vec::new(),
@@ -76,6 +78,7 @@ impl System {
             patience: None,
             grows_unrelated: false,
             repaired: FxHashMap::default(),
+            diverted: FxHashSet::default(),
         };
         system.variable(Kind::Fixed(Scope::ROOT), NOWHERE);
         system.bind(Scope::ROOT, BinderKind::Local, Var::EMPTY);
@@ -116,6 +119,9 @@ impl System {
             singleton: None,
             smallest_input: u32::MAX,
             is_quantifier: false,
+            is_slack: false,
+            is_screened: false,
+            is_shared: false,
             used: false,
             reached: false,
         };
@@ -128,6 +134,27 @@ impl System {
         let quantifier = self.bind(scope, BinderKind::Parameter, bound);
         self.binders[quantifier].is_quantifier = true;
         quantifier
+    }
+
+    /// Lets `quantifier` take the overlaps that would otherwise [strain](Solution::strained) another
+    /// binder of its signature. It is no part of the stable API.
+    #[doc(hidden)]
+    pub fn make_slack(&mut self, quantifier: Atom) {
+        self.binders[quantifier].is_slack = true;
+    }
+
+    /// Keeps overlaps from putting `parameter` into a [diverted](Self::divert) domain. It is no part of
+    /// the stable API.
+    #[doc(hidden)]
+    pub fn screen(&mut self, parameter: Atom) {
+        self.binders[parameter].is_screened = true;
+    }
+
+    /// Lets `domain` allow the slack of its signature in place of a [screened](Self::screen) parameter.
+    /// It is no part of the stable API.
+    #[doc(hidden)]
+    pub fn divert(&mut self, domain: Var) {
+        self.diverted.insert(domain);
     }
 
     /// A variable for the solver to fill in.
@@ -207,10 +234,10 @@ impl System {
     /// `subst`, and `replacement` for `binder` as well.
     pub fn extend(&mut self, subst: Subst, binder: Atom, replacement: Replacement) -> Subst {
         let oldest = self.entries[subst].oldest.min(binder);
-        let is_sealed = self.entries[subst].is_sealed;
+        let sealed_from = self.entries[subst].sealed_from;
         Subst::push(
             &mut self.entries,
-            Entry { rest: subst, binder, replacement, oldest, is_sealed },
+            Entry { rest: subst, binder, replacement, oldest, sealed_from },
         )
     }
 
@@ -220,8 +247,18 @@ impl System {
         if subst == Subst::IDENTITY {
             return subst;
         }
-        let sealed = Entry { is_sealed: true, ..self.entries[subst] };
+        let sealed = Entry { sealed_from: 0, ..self.entries[subst] };
         Subst::push(&mut self.entries, sealed)
+    }
+
+    /// [Seals](Self::seal) `subst` in place, for the constraints that are yet to be stated. It is no
+    /// part of the stable API.
+    #[doc(hidden)]
+    pub fn seal_from_now(&mut self, subst: Subst) {
+        if subst != Subst::IDENTITY {
+            let entry = &mut self.entries[subst];
+            entry.sealed_from = entry.sealed_from.min(self.constraints.len() as u32);
+        }
     }
 
     /// With `choice` made, the open variable `var` would do without the binders that it takes in.

@@ -50,12 +50,22 @@ pub struct Position {
     pub(crate) role: Role,
     pub(crate) this: Option<Atom>,
     pub(crate) quantifier: Option<Atom>,
+    pub(crate) is_component: bool,
+    pub(crate) is_container: bool,
 }
 
 impl Position {
     /// A position that can name all of `scope`.
     pub fn new(scope: Scope, role: Role) -> Self {
-        Self { scope, anchor: scope, role, this: None, quantifier: None }
+        Self {
+            scope,
+            anchor: scope,
+            role,
+            this: None,
+            quantifier: None,
+            is_component: false,
+            is_container: false,
+        }
     }
 
     /// The position is inside a type that begins at `anchor`. The self-references that the type
@@ -73,6 +83,20 @@ impl Position {
     pub fn generalised_by(self, quantifier: Atom) -> Self {
         Self { quantifier: Some(quantifier), ..self }
     }
+
+    /// The position is one of several that must be told apart, so an earlier parameter stands in it
+    /// only for an overlap. It is no part of the stable API.
+    #[doc(hidden)]
+    pub fn component(self) -> Self {
+        Self { is_component: true, ..self }
+    }
+
+    /// The position has what its components have, so its own quantifier takes only what is left
+    /// once those are known. It is no part of the stable API.
+    #[doc(hidden)]
+    pub fn container(self) -> Self {
+        Self { is_container: true, ..self }
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -84,6 +108,12 @@ pub struct Binder {
     /// The size of the smallest written input that mentions it. See [`crate::System::written_input`].
     pub(crate) smallest_input: u32,
     pub(crate) is_quantifier: bool,
+    /// See [`crate::System::make_slack`].
+    pub(crate) is_slack: bool,
+    /// See [`crate::System::screen`].
+    pub(crate) is_screened: bool,
+    /// The overlap of some call has it.
+    pub(crate) is_shared: bool,
     /// Some variable other than its singleton holds it.
     pub(crate) used: bool,
     /// Some binder's qualifier holds it. If none does, no closure reaches it indirectly.

@@ -144,7 +144,11 @@ impl Generator<'_> {
                 NodeKind::Function(function) if written.is_none() => {
                     Some(self.function(val.init, function, Some(vars)))
                 }
-                &NodeKind::Var(original) if written.is_none() => {
+                &NodeKind::Var(original)
+                    if written.is_none_or(|written| {
+                        vars.is_empty() && self.restates(written, original)
+                    }) =>
+                {
                     let (atom, ty) = self.out.binders[original];
                     Some(self.variable_value(atom, ty, self.tree.nodes[val.init].span))
                 }
@@ -171,6 +175,17 @@ impl Generator<'_> {
         }
         let ty = self.open(self.template(written), site, span);
         self.coerce(value, ty, val.init.into())
+    }
+
+    /// Whether `written` gives only the shape of `original`, whose inferred quantifiers have none.
+    fn restates(&mut self, written: tree::WrittenId, original: BinderId) -> bool {
+        let mut ty = self.out.binders[original].1;
+        while let Ty::Abs(abs) = self.out.types[ty]
+            && abs.kind == AbsKind::Optional
+        {
+            ty = abs.result.ty;
+        }
+        self.is_bare_copy(written, ty)
     }
 
     /// Binds the allocation inside `value` as scoped. Gives its atom and its type.

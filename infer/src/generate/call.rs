@@ -23,6 +23,10 @@ pub(super) struct Callee {
     naming: Option<Choice>,
     /// It is a function in its own body, which shapes took at its own type variables.
     is_recursive: bool,
+    /// Its result is an argument, which no name is left to reach.
+    is_passed_on: bool,
+    /// How many of [`Generator::passed_on`] are not its own arguments.
+    passed_before: usize,
 }
 
 /// An argument that has been drafted already, or one that is still to be.
@@ -43,7 +47,9 @@ impl Generator<'_> {
         if self.is_on(Decision::NameArguments(node)) {
             return self.named_application(node, head, arguments);
         }
-        let mut callee = self.head(head, span);
+        let is_call = arguments.iter().any(|argument| argument.term().is_some());
+        let is_passed_on = is_call && self.argument == Some(node);
+        let mut callee = Callee { is_passed_on, ..self.head(head, span) };
         if arguments
             .iter()
             .filter_map(Argument::term)
@@ -120,6 +126,8 @@ impl Generator<'_> {
             origin: None,
             naming: None,
             is_recursive: false,
+            is_passed_on: false,
+            passed_before: self.passed_on.len(),
         }
     }
 
@@ -147,7 +155,10 @@ impl Generator<'_> {
         let origin = self.call_origin(callee);
         let domain = self.instantiate_qualified(abs.domain, callee.view.env, origin);
         let mut value = match operand {
-            Operand::Node(node) => self.check(node, domain.ty),
+            Operand::Node(node) => {
+                self.argument = Some(node);
+                self.check(node, domain.ty)
+            }
             Operand::Value(value) => self.coerce(value, domain.ty, site),
         };
         let span = self.span_of(value);
@@ -177,6 +188,13 @@ impl Generator<'_> {
     pub(super) fn pass_type(&mut self, callee: &mut Callee, ty: TyId, written: Option<Var>) {
         if let Some(abs) = self.next_layer(callee, reach_core::Sort::Type) {
             self.instantiate_quantifier(callee, abs, ty, written);
+        }
+    }
+
+    /// Instantiates the stage that the callee's type starts with.
+    pub(super) fn pass_stage(&mut self, callee: &mut Callee) {
+        if let Ty::Abs(abs) = self.out.types[callee.view.ty] {
+            self.instantiate_quantifier(callee, abs, TyId::top(), None);
         }
     }
 
@@ -258,6 +276,9 @@ impl Generator<'_> {
     fn next_layer(&mut self, callee: &mut Callee, sort: reach_core::Sort) -> Option<Abs> {
         self.pass_inferred(callee);
         callee.view = self.resolve(callee.view);
+        if self.is_staged(callee.view.ty) {
+            self.pass_stage(callee);
+        }
         if let Ty::Var(var) = self.out.types[callee.view.ty] {
             let exposed =
                 self.expose(Value { term: callee.term, ty: callee.view.ty, qual: callee.qual });
@@ -292,8 +313,18 @@ impl Generator<'_> {
         let mut ty = callee.view.ty;
         if callee.view.env != Env::IDENTITY {
             let origin = self.call_origin(&mut callee);
-            let env = callee.view.env.with(self.system.seal(callee.view.env.subst));
+            let mut env = callee.view.env;
+            if callee.is_passed_on {
+                self.passed_on.push(env.subst);
+            } else {
+                env.subst = self.system.seal(env.subst);
+            }
             ty = self.instantiate(env.view(ty), origin);
+        }
+        if !callee.is_passed_on {
+            for subst in self.passed_on.drain(callee.passed_before..) {
+                self.system.seal_from_now(subst);
+            }
         }
         self.untrack(Value { term: callee.term, ty, qual: callee.qual })
     }

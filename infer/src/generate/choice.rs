@@ -9,7 +9,7 @@ use crate::shapes::tree::{BinderId, NodeId};
 /// A place that has a type, named so that it is found again when constraints are generated anew.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Site {
-    node: NodeId,
+    pub node: NodeId,
     /// A hash of the way from the node. Two ways that collide only cost precision.
     path: u32,
 }
@@ -42,6 +42,19 @@ pub(crate) enum Decision {
     Quantify(Site),
     /// Generalise the position by this written quantifier, not by one of its own.
     Share(Site, BinderId),
+    /// Describe the parameter by a quantifier that comes before all others. Two such parameters can
+    /// each overlap with a third, and stay separate.
+    Separate(Site),
+    /// Give the definition a first quantifier that takes only overlaps.
+    Slack(NodeId),
+    /// Keep this parameter of the definition out of the domains that are diverted.
+    Screen(NodeId, BinderId),
+    /// Let this parameter of the definition overlap in its slack, in place of those that are screened.
+    Divert(NodeId, BinderId),
+    /// Give encoded data its [parametric form](super::encoding).
+    Parametric,
+    /// Exempt the types that are made for this node from the parametric form.
+    Free(NodeId),
     /// Let base values inside cells have qualifiers.
     TrackBaseContents,
     /// Grow no argument for the sake of an overlap before all calls have been seen.
@@ -57,9 +70,16 @@ impl Decision {
             | Self::Growing(site)
             | Self::Precise(site)
             | Self::Quantify(site)
+            | Self::Separate(site)
             | Self::Share(site, _) => Some(site.node),
-            Self::NameArguments(node) => Some(node),
-            Self::TrackBaseContents | Self::Patience | Self::UnrelatedGrowth => None,
+            Self::NameArguments(node)
+            | Self::Slack(node)
+            | Self::Screen(node, _)
+            | Self::Divert(node, _)
+            | Self::Free(node) => Some(node),
+            Self::Parametric | Self::TrackBaseContents | Self::Patience | Self::UnrelatedGrowth => {
+                None
+            }
         }
     }
 }
@@ -69,6 +89,8 @@ impl Decision {
 pub(crate) struct Dispensable {
     pub site: Site,
     pub written: Vec<BinderId>,
+    /// Those of them that no position lets callers fill.
+    pub homeless: Vec<BinderId>,
 }
 
 /// The decisions that are on.

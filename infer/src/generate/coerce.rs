@@ -32,7 +32,8 @@ impl Generator<'_> {
         }
         let is_function =
             matches!((self.out.types[value.ty], self.out.types[to]), (Ty::Abs(_), Ty::Abs(_)));
-        if is_function && self.is_on(Decision::Coerce(site)) {
+        let is_restaged = self.is_staged(value.ty) != self.is_staged(to);
+        if is_function && (is_restaged || self.is_on(Decision::Coerce(site))) {
             return deeper(|| self.eta_expand(value, to, site));
         }
         if !(self.out.types.is_ground(value.ty) && self.out.types.is_ground(to)) {
@@ -68,6 +69,10 @@ impl Generator<'_> {
             if abs.kind == AbsKind::Function {
                 let argument = generator.variable_value(abs.parameter, abs.domain.ty, span);
                 generator.pass_term(&mut callee, Operand::Value(argument), site.at(Part::Domain));
+            } else if abs.kind == AbsKind::Stage {
+                if generator.is_staged(value.ty) {
+                    generator.pass_stage(&mut callee);
+                }
             } else {
                 let argument = generator.out.types.add(Ty::Var(abs.parameter));
                 generator.pass_type(&mut callee, argument, None);
@@ -113,7 +118,10 @@ impl Generator<'_> {
                     origin,
                 );
             }
-            (Ty::Abs(left), Ty::Abs(right), _) if left.kind.sort() == right.kind.sort() => {
+            (Ty::Abs(left), Ty::Abs(right), _)
+                if left.kind.sort() == right.kind.sort()
+                    && (left.kind == AbsKind::Stage) == (right.kind == AbsKind::Stage) =>
+            {
                 self.relate_abstractions((left, from.env), (right, to.env), relation, origin);
             }
             _ => self.mismatch(self.out.provenance(origin).span),

@@ -5,7 +5,8 @@ use reach_solver::{Atom, Var};
 
 use super::choice::{Part, Site};
 use super::draft::DraftKind;
-use super::open::{Opening, Place, Template};
+use super::open::{Opening, Template};
+use super::place::Place;
 use super::reason::Reason;
 use super::types::{QTy, Ty, TyId};
 use super::{Generator, Value};

@@ -5,11 +5,14 @@ use reach_solver::{Atom, BinderKind, Extent, Position, Role, Scope, Var};
 
 use super::choice::{Decision, Dispensable, Part, Site};
 use super::draft::{Curried, DraftKind};
-use super::open::{Candidate, Opening, Place, Template};
+use super::open::{Opening, Template};
+use super::place::Place;
+use super::plan::{Candidate, State};
 use super::reason::Reason;
 use super::types::{Abs, AbsKind, QTy, Ty, TyId};
-use super::{Frame, Generator, NOWHERE, Value};
+use super::{Definition, Frame, Generator, NOWHERE, Value};
 use crate::Span;
+use crate::options::Generalisation;
 use crate::shapes::tree::{BinderId, Function, Layer, NodeId, ShapeId, WrittenId};
 
 /// A layer whose binders exist, and whose result is not known yet.
@@ -115,6 +118,17 @@ impl Generator<'_> {
             self.system.subset(written, first.capture, NOWHERE);
             self.flow(first.capture, written, Reason::Subsumption, span);
         }
+        if generalised.is_some()
+            && !rest.is_empty()
+            && self.options.generalisation != Generalisation::Shapes
+        {
+            self.out.definitions.push(Definition {
+                node,
+                binders: first.this..=innermost.parameter,
+                result: result.qual,
+                is_constant: self.out.types.is_constant(result),
+            });
+        }
         self.complete(signature, result, last.body)
     }
 
@@ -136,7 +150,7 @@ impl Generator<'_> {
             &mut self.opening(init, self.scope),
             &mut candidates,
         );
-        if candidates.is_empty() && vars.is_empty() {
+        if !candidates.iter().any(Candidate::is_open) && vars.is_empty() {
             return None;
         }
         let mut signature = Signature {
@@ -179,9 +193,9 @@ impl Generator<'_> {
         inferred: &[BinderId],
         candidates: &[Candidate],
     ) -> Opening {
-        let site = Site::from(signature.node).at(Part::Signature).at(Part::Domain);
-        let mut bounds =
-            Opening::new(site, signature.outside, self.tree.nodes[signature.node].span);
+        let node = signature.node;
+        let site = Site::from(node).at(Part::Signature).at(Part::Domain);
+        let mut bounds = Opening::new(site, signature.outside, self.tree.nodes[node].span);
         let mut bind = |generator: &mut Self, kind, template, source| {
             let bound = generator.open_qualified(
                 template,
@@ -191,35 +205,75 @@ impl Generator<'_> {
             generator.push_layer(signature, kind, bound, source)
         };
         let top = Template { shape: ShapeId::top(), written: None };
+        let binders = &self.tree.binders;
+        let named = written.iter().map(|layer| layer.binder);
+        let named: Vec<_> = named.filter(|&binder| binders[binder].is_in_qualifier).collect();
+        let mut homeless = self.homeless(&named, candidates);
         let mut unpaired = rustc_hash::FxHashMap::default();
+        let wants_slack = self.is_on(Decision::Slack(node));
+        let is_slack = |it: &BinderId| {
+            let is_qualifier = binders[*it].type_symbol.is_none();
+            (!binders[*it].is_in_precise_qualifier || wants_slack && is_qualifier)
+                && candidates.iter().all(|candidate| candidate.var != Some(*it))
+        };
+        let slack: Vec<_> = homeless.iter().copied().filter(is_slack).collect();
+        if wants_slack && slack.iter().all(|&it| binders[it].type_symbol.is_some()) {
+            let slack = bind(self, AbsKind::Optional, top, None);
+            self.system.make_slack(slack);
+        }
         for layer in written {
             let atom =
                 bind(self, AbsKind::Quantifier, self.domain_template(layer), Some(layer.binder));
-            if !self.tree.binders[layer.binder].is_in_qualifier {
+            if slack.contains(&layer.binder) {
+                self.system.make_slack(atom);
+            }
+            if !named.contains(&layer.binder) {
                 unpaired.insert(layer.binder, atom);
             }
         }
+        let mut separate = Vec::new();
+        for _ in candidates.iter().filter(|it| matches!(it.state, State::Separate)) {
+            let is_spare = |&it: &BinderId| {
+                let is_shared = |index| self.is_on(Decision::Share(site.at(Part::Nth(index)), it));
+                binders[it].type_symbol.is_none() && !(0..candidates.len()).any(is_shared)
+            };
+            separate.push(match homeless.iter().position(is_spare) {
+                Some(spare) => self.out.binders[homeless.remove(spare)].0,
+                None => bind(self, AbsKind::Optional, top, None),
+            });
+        }
+        let mut separate = separate.into_iter();
         for &var in inferred {
             unpaired.insert(var, bind(self, AbsKind::Generalised, top, Some(var)));
         }
         let mut quantifiers = Vec::with_capacity(candidates.len());
-        let binders = &self.tree.binders;
-        let named = written.iter().map(|layer| layer.binder);
-        let named: Vec<_> = named.filter(|&binder| binders[binder].is_in_qualifier).collect();
-        for (index, candidate) in candidates.iter().enumerate() {
+        let mut dispensable = Vec::new();
+        let parametric = candidates.iter().filter(|it| matches!(it.state, State::Parametric));
+        let mut parametric: rustc_hash::FxHashSet<_> = parametric.filter_map(|it| it.var).collect();
+        parametric.retain(|var| unpaired.contains_key(var) || named.contains(var));
+        for (index, candidate) in candidates.iter().filter(|it| it.is_open()).enumerate() {
+            if matches!(candidate.state, State::Separate) {
+                quantifiers.extend(separate.next());
+                continue;
+            }
             let site = site.at(Part::Nth(index));
-            if let Some(&shared) = named.iter().find(|&&it| self.is_on(Decision::Share(site, it))) {
+            let shared = named.iter().copied().find(|&it| self.is_on(Decision::Share(site, it)));
+            self.out.housed.extend(shared.map(|it| self.out.binders[it].0));
+            let own =
+                candidate.var.filter(|var| homeless.contains(var) || parametric.contains(var));
+            if let Some(shared) = shared.or(own) {
+                homeless.retain(|&other| other != shared);
                 quantifiers.push(self.out.binders[shared].0);
                 continue;
             }
-            let paired = candidate.and_then(|var| unpaired.remove(&var));
+            let paired = candidate.var.and_then(|var| unpaired.remove(&var));
             let own = paired.unwrap_or_else(|| bind(self, AbsKind::Optional, top, None));
-            if !named.is_empty() {
-                let written = named.clone();
-                self.out.dispensable.insert(own, Dispensable { site, written });
-            }
+            dispensable.extend((!named.is_empty()).then_some((own, site)));
             quantifiers.push(own);
         }
+        self.out.dispensable.extend(dispensable.into_iter().map(|(own, site)| {
+            (own, Dispensable { site, written: named.clone(), homeless: homeless.clone() })
+        }));
 
         quantifiers.reverse();
         signature.prefix = signature.layers.len();
@@ -227,6 +281,23 @@ impl Generator<'_> {
         opening.quantifiers = quantifiers;
         opening.is_signature = true;
         opening
+    }
+
+    /// The `named` quantifiers that are left when each written position has claimed one of its own.
+    fn homeless(&self, named: &[BinderId], candidates: &[Candidate]) -> Vec<BinderId> {
+        let mut homeless = named.to_vec();
+        for Candidate { var, state } in candidates {
+            let mentioned = match state {
+                State::Open | State::Separate => &[],
+                State::Written(qualifier) => &qualifier.binders[..],
+                State::Parametric => var.as_slice(),
+            };
+            let claimed = mentioned.iter().filter(|binder| homeless.contains(binder)).min_by_key(
+                |&&binder| (Some(binder) != *var, self.tree.binders[binder].type_symbol.is_some()),
+            );
+            homeless.retain(|binder| Some(binder) != claimed);
+        }
+        homeless
     }
 
     fn push_layer(
@@ -241,6 +312,12 @@ impl Generator<'_> {
         let parameter = self.bind_parameter(this.into(), kind.sort(), domain, source);
         if let Some(source) = source {
             self.out.binders[source] = (parameter, domain.ty);
+            if self.is_on(Decision::Screen(signature.node, source)) {
+                self.system.screen(parameter);
+            }
+            if self.is_on(Decision::Divert(signature.node, source)) {
+                self.system.divert(domain.qual);
+            }
         }
         self.scope = parameter.into();
         signature.layers.push(Bound { kind, this, parameter, domain, capture });

@@ -4,9 +4,10 @@ use reach_solver::{BinderKind, Extent, Role};
 
 use super::choice::{Decision, Part, Site};
 use super::draft::{DraftKind, Literal};
-use super::open::{Opening, Place};
+use super::open::Opening;
+use super::place::Place;
 use super::reason::Reason;
-use super::types::{Abs, Env, QTy, Ty, TyId};
+use super::types::{Abs, AbsKind, Env, QTy, Ty, TyId};
 use super::{Frame, Generator, Value};
 use crate::shapes::tree::{BinderId, Function, NodeId, Parts, Shape, WrittenId};
 use crate::{Span, deeper};
@@ -22,13 +23,14 @@ pub(super) struct Header {
 impl Generator<'_> {
     /// Whether `function` can take `expected` for its signature, instead of having one of its own.
     pub(super) fn is_literal(&mut self, node: NodeId, function: &Function, mut ty: TyId) -> bool {
-        let fits = function.layers.iter().all(|layer| match self.out.types[ty] {
-            Ty::Abs(abs) if abs.kind.sort() == layer.sort => {
-                ty = abs.result.ty;
-                true
-            }
-            _ => false,
-        });
+        let fits =
+            function.layers.iter().all(|layer| match self.out.types[self.out.types.unstaged(ty)] {
+                Ty::Abs(abs) if abs.kind.sort() == layer.sort => {
+                    ty = abs.result.ty;
+                    true
+                }
+                _ => false,
+            });
         // Only the context can say where the quantifiers go that only the context has.
         let is_implicit = function.layers.iter().any(|layer| layer.is_implicit);
         let has_result = function.result.is_some_and(|result| {
@@ -54,6 +56,10 @@ impl Generator<'_> {
         else {
             return self.check(function.body, expected);
         };
+        if abs.kind == AbsKind::Stage {
+            let span = self.tree.nodes[node].span;
+            return self.stage(expected, span, |this, ty| this.literal(node, function, index, ty));
+        }
         let domain = layer.written.map(|written| self.written_domain(node, index, written, abs));
         let header = Header {
             this: Some(function.this).filter(|_| index == 0),
@@ -95,18 +101,19 @@ impl Generator<'_> {
 
     /// Whether `written` has the shape of `ty`, and no qualifier inside.
     pub(super) fn is_bare_copy(&mut self, written: WrittenId, ty: TyId) -> bool {
-        let parts = match (self.tree.written[written].parts, self.out.types[ty]) {
-            _ if !self.spend(1) => return false,
-            (Parts::None, ty) => {
-                return (self.tree.shapes[self.tree.written[written].shape] == Shape::Top)
-                    == matches!(ty, Ty::Top);
-            }
-            (Parts::Ref(inner), Ty::Ref(referent)) => [Some((inner, referent)), None],
-            (Parts::Abstraction { domain, result, .. }, Ty::Abs(abs)) => {
-                [domain.map(|domain| (domain, abs.domain)), Some((result, abs.result))]
-            }
-            _ => return false,
-        };
+        let parts =
+            match (self.tree.written[written].parts, self.out.types[self.out.types.unstaged(ty)]) {
+                _ if !self.spend(1) => return false,
+                (Parts::None, ty) => {
+                    return (self.tree.shapes[self.tree.written[written].shape] == Shape::Top)
+                        == matches!(ty, Ty::Top);
+                }
+                (Parts::Ref(inner), Ty::Ref(referent)) => [Some((inner, referent)), None],
+                (Parts::Abstraction { domain, result, .. }, Ty::Abs(abs)) => {
+                    [domain.map(|domain| (domain, abs.domain)), Some((result, abs.result))]
+                }
+                _ => return false,
+            };
         parts.into_iter().flatten().all(|(written, part)| {
             self.tree.written[written].qualifier.is_none()
                 && deeper(|| self.is_bare_copy(written, part.ty))

@@ -9,16 +9,20 @@ mod call;
 mod choice;
 mod coerce;
 pub(crate) mod draft;
+mod encoding;
 mod expr;
 mod function;
 mod literal;
 mod open;
+mod place;
+mod plan;
 pub(crate) mod reason;
+mod stage;
 pub(crate) mod types;
 
 use reach_core::Sort;
 use reach_solver::{
-    Atom, BinderKind, Choice, Extent, Forecast, Origin, Position, Role, Scope, System, Var,
+    Atom, BinderKind, Choice, Extent, Forecast, Origin, Position, Role, Scope, Subst, System, Var,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -36,6 +40,18 @@ use crate::{Code, Diagnostic, Options, Span};
 const WORK: usize = 1_000_000;
 const WORK_PER_NODE: usize = 40;
 
+/// A generalised function, which could be given [slack](Decision::Slack).
+#[derive(Debug)]
+pub(crate) struct Definition {
+    pub node: NodeId,
+    /// The binders of its layers, among others.
+    pub binders: std::ops::RangeInclusive<Atom>,
+    /// The outer qualifier of its result.
+    pub result: Var,
+    /// Its result has no qualifier in it.
+    pub is_constant: bool,
+}
+
 /// A program as a draft of core, with what reports need to know of it.
 #[derive(Debug, Default)]
 pub(crate) struct Generated {
@@ -48,13 +64,18 @@ pub(crate) struct Generated {
     pub binders: Table<BinderId, (Atom, TyId)>,
     /// The type of each function that has a signature of its own, which binds the function's own atoms.
     pub signatures: FxHashMap<NodeId, QTy>,
+    pub definitions: Vec<Definition>,
     /// The type and the number of layers of each function whose first layer may be dropped.
     pub optional_heads: Vec<(TyId, usize)>,
     /// The positions that each inferred qualifier variable generalises.
     pub homes: FxHashMap<Atom, Home>,
     pub dispensable: FxHashMap<Atom, Dispensable>,
+    /// The written quantifiers that [share](Decision::Share) an open position.
+    pub housed: FxHashSet<Atom>,
     /// The open qualifiers inside aliases.
     pub inside_aliases: FxHashSet<Var>,
+    /// The qualifiers of the parametric form, each with the node whose type it is part of.
+    pub parametric: FxHashMap<Var, NodeId>,
     /// How many values are η-expanded.
     pub coercions: usize,
     /// Errors that need no solving.
@@ -119,6 +140,8 @@ pub(crate) fn generate(
         out,
         scope: Scope::ROOT,
         frame: None,
+        argument: None,
+        passed_on: Vec::new(),
         captured: None,
         idle: [Atom::FRESH; 2],
         type_bindings: Table::default(),
@@ -150,6 +173,10 @@ struct Generator<'a> {
     scope: Scope,
     /// The function whose body is being drafted.
     frame: Option<Frame>,
+    /// The last argument to be begun.
+    argument: Option<NodeId>,
+    /// The substitutions of calls that are arguments of a call in progress, to be sealed with that.
+    passed_on: Vec<Subst>,
     /// The last variable to be captured, after the function that did. Once is enough.
     captured: Option<(Atom, Atom)>,
     /// `{♦}`, for the self-references of types.

@@ -3,11 +3,15 @@
 use reach_core::Sort;
 use reach_solver::{Atom, BinderKind, Origin, Position, Role, Scope, Var};
 
-use super::choice::{Decision, Part, Site};
+use super::choice::{Decision, Site};
+use super::encoding::Members;
+use super::place::{Place, Polarity, Slot};
+use super::plan::{Generalised, Plan};
 use super::reason::Reason;
+use super::stage::Stage;
 use super::types::{Abs, AbsKind, QTy, Ty, TyId};
 use super::{Generator, Home};
-use crate::options::{Generalisation, Parameters};
+use crate::options::Parameters;
 use crate::shapes::tree::{BinderId, Parts, Qualifier, Shape, ShapeId, WrittenId};
 use crate::{Span, deeper};
 
@@ -18,75 +22,25 @@ pub(super) struct Template {
     pub written: Option<WrittenId>,
 }
 
-/// Who supplies the values at a position: the type's owner, or those who use it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Polarity {
-    Positive,
-    Negative,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Slot {
-    Outer,
-    Referent,
-    Domain,
-    Bound,
-    /// The result of the function with this self-reference.
-    Result(Atom),
-}
-
-/// Where in a type a position is.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Place {
-    slot: Slot,
-    polarity: Polarity,
-    scope: Scope,
-    is_inner: bool,
-    is_invariant: bool,
-    is_hidden: bool,
-    /// It is inside a bound, where no outside name may occur.
-    is_closed: bool,
-    /// It is inside a parameter whose own qualifier is written, and so leaves no room for what a
-    /// callback would have to capture to have names in its type.
-    is_confined: bool,
-    /// It lies between two parameters of one written list of this sort.
-    gap: Option<Sort>,
-}
-
 /// One type that is being opened, or the parts of one signature.
 pub(super) struct Opening {
-    site: Site,
-    anchor: Scope,
+    pub site: Site,
+    pub anchor: Scope,
     pub span: Span,
     pub is_signature: bool,
-    positions: usize,
+    pub positions: usize,
     /// A position inside a type has been seen, to which a later parameter might have to flow.
-    has_inner_position: bool,
+    pub has_inner_position: bool,
     /// The quantifiers that enclose the position, with the polarity of their universal types.
-    enclosing: Vec<(BinderId, Atom, Polarity)>,
+    pub enclosing: Vec<(BinderId, Atom, Polarity)>,
     /// The definition's quantifiers, for the positions that [`Generator::survey`] listed, last first.
     pub quantifiers: Vec<Atom>,
-}
-
-/// A position that a definition could be generic in, with its type variable if it has one.
-pub(super) type Candidate = Option<BinderId>;
-
-enum Plan<'a> {
-    Written(&'a Qualifier),
-    Untracked,
-    /// What is preferred is withdrawn by turning the decision on.
-    Open {
-        preference: Option<Decision>,
-        alternative: Option<Decision>,
-        generalised: Generalised,
-    },
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Generalised {
-    Not,
-    By(Atom),
-    ByDefinition,
+    /// The encodings that enclose the position.
+    pub encodings: Vec<Members>,
+    /// The payloads of the encoding that has just been opened.
+    pub payloads: Vec<Var>,
+    /// The stages that enclose the position.
+    pub stages: Vec<Stage>,
 }
 
 impl Opening {
@@ -100,6 +54,9 @@ impl Opening {
             has_inner_position: false,
             enclosing: Vec::new(),
             quantifiers: Vec::new(),
+            encodings: Vec::new(),
+            payloads: Vec::new(),
+            stages: Vec::new(),
         }
     }
 
@@ -109,60 +66,18 @@ impl Opening {
     }
 }
 
-impl Place {
-    pub(super) fn outer(scope: Scope) -> Self {
-        Self {
-            slot: Slot::Outer,
-            polarity: Polarity::Positive,
-            scope,
-            is_inner: false,
-            is_invariant: false,
-            is_hidden: false,
-            is_closed: false,
-            is_confined: false,
-            gap: None,
-        }
-    }
-
-    pub(super) fn hidden(self) -> Self {
-        Self { is_hidden: true, ..self }
-    }
-
-    /// Whoever holds a cell both stores and fetches functions, so their domains start anew.
-    pub(super) fn referent(self) -> Self {
-        Self { slot: Slot::Referent, polarity: Polarity::Positive, is_invariant: true, ..self }
-    }
-
-    pub(super) fn domain(self, sort: Sort) -> Self {
-        let polarity = if self.polarity == Polarity::Positive {
-            Polarity::Negative
-        } else {
-            Polarity::Positive
-        };
-        Self { slot: if sort == Sort::Term { Slot::Domain } else { Slot::Bound }, polarity, ..self }
-    }
-
-    pub(super) fn result(self, this: Atom, parameter: Atom) -> Self {
-        Self { slot: Slot::Result(this), scope: parameter.into(), ..self }
-    }
-
-    fn is_input(self) -> bool {
-        self.is_invariant || self.polarity == Polarity::Negative
-    }
-}
-
 /// The parts of a function or universal template.
-struct Layer {
-    sort: Sort,
+pub(super) struct Layer {
+    pub sort: Sort,
     this: Option<BinderId>,
-    parameter: Option<BinderId>,
-    domain: Template,
-    result: Template,
+    pub parameter: Option<BinderId>,
+    pub domain: Template,
+    pub result: Template,
     continues: bool,
 }
 
 impl Layer {
-    fn result_place(&self, place: Place, this: Atom, parameter: Atom) -> Place {
+    pub(super) fn result_place(&self, place: Place, this: Atom, parameter: Atom) -> Place {
         let gap = self.continues.then_some(self.sort);
         Place { gap, ..place.result(this, parameter) }
     }
@@ -204,7 +119,7 @@ impl<'a> Generator<'a> {
         place: Place,
         opening: &mut Opening,
     ) -> TyId {
-        let place = self.inside(template, place);
+        let place = self.inside(template, place, opening);
         let ty = match self.tree.shapes[template.shape] {
             Shape::Base(base) => return TyId::base(base),
             Shape::Top | Shape::Unknown(_) | Shape::Error => return TyId::top(),
@@ -223,7 +138,12 @@ impl<'a> Generator<'a> {
 
     fn open_abstraction(&mut self, template: Template, place: Place, opening: &mut Opening) -> Ty {
         let layer = self.layer(template);
-        let domain = self.open_qualified(layer.domain, place.domain(layer.sort), opening);
+        let is_encoding = self.encoding(template.shape, opening).is_some();
+        opening.encodings.extend(is_encoding.then(Members::default));
+        let mut domain = self.open_qualified(layer.domain, place.domain(layer.sort), opening);
+        let stage = (self.staged(template.shape))
+            .map(|var| self.begin_stage(var, (layer.domain, &mut domain.qual), place, opening));
+        let place = stage.map_or(place, |stage| stage.place);
         let is_untracked =
             !place.is_invariant && self.written_qualifier(layer.result.written).is_none();
         if let (Sort::Term, Shape::Base(base), true) =
@@ -240,6 +160,11 @@ impl<'a> Generator<'a> {
         let outer = [(layer.this, this), (layer.parameter, parameter)].map(|(binder, atom)| {
             binder.map(|binder| (binder, std::mem::replace(&mut self.out.binders[binder].0, atom)))
         });
+        let is_member = is_encoding
+            || place.encoding.is_some_and(|var| self.tree.is_callback(layer.domain.shape, var));
+        if let Some(members) = opening.encodings.last_mut().filter(|_| is_member) {
+            members.binders.push(parameter);
+        }
         let depth = opening.enclosing.len();
         opening.enclosing.extend(
             layer
@@ -250,11 +175,18 @@ impl<'a> Generator<'a> {
         let result =
             self.open_qualified(layer.result, layer.result_place(place, this, parameter), opening);
         opening.enclosing.truncate(depth);
+        if let Some(members) = opening.encodings.last_mut().filter(|_| is_member) {
+            members.binders.pop();
+        }
+        if let Some(members) = opening.encodings.pop_if(|_| is_encoding) {
+            opening.payloads = self.close_encoding(members);
+        }
         for (binder, atom) in outer.into_iter().flatten() {
             self.out.binders[binder].0 = atom;
         }
         let kind = if layer.sort == Sort::Term { AbsKind::Function } else { AbsKind::Quantifier };
-        Ty::Abs(Abs { kind, this, parameter, domain, result })
+        let ty = Ty::Abs(Abs { kind, this, parameter, domain, result });
+        stage.map_or(ty, |stage| self.end_stage(stage, ty, opening))
     }
 
     pub(super) fn open_qualifier(
@@ -263,20 +195,42 @@ impl<'a> Generator<'a> {
         place: Place,
         opening: &mut Opening,
     ) -> Var {
-        let (preference, alternative, generalised) = match self.plan(template, place, opening) {
-            Plan::Written(qualifier) => return self.fixed_at(qualifier, place),
-            Plan::Untracked => return Var::EMPTY,
+        let plan = self.plan(template, place, opening);
+        let var = match plan {
+            Plan::Untracked => Var::EMPTY,
+            Plan::Written(qualifier) => self.fixed_at(qualifier, place),
+            Plan::Parametric(var) => self.parametric(var, place, opening),
+            Plan::Stage(var) => self.stage_qualifier(var, place, opening),
+            Plan::Applied => self.applied(place, opening),
+            Plan::Overlap | Plan::Data | Plan::Separate | Plan::Open { .. } => {
+                self.position(plan, place, opening)
+            }
+        };
+        self.enrol(var, plan, template.shape, place, opening);
+        if place.is_hidden && !matches!(plan, Plan::Untracked | Plan::Written(_)) {
+            self.out.inside_aliases.insert(var);
+        }
+        var
+    }
+
+    /// A variable for the solver to fill in.
+    fn position(&mut self, plan: Plan, place: Place, opening: &mut Opening) -> Var {
+        let (preference, alternative, generalised) = match plan {
             Plan::Open { preference, alternative, generalised } => {
                 (preference, alternative, generalised)
             }
+            Plan::Data | Plan::Separate => (None, None, Generalised::ByDefinition),
+            _ => (None, None, Generalised::Not),
+        };
+        let is_precise = match plan {
+            Plan::Open { .. } => self.options.parameters == Parameters::Precise,
+            _ => matches!(plan, Plan::Data | Plan::Separate),
         };
         let preference = preference.and_then(|decision| self.offer(decision));
         let (role, reason) = match place.slot {
             Slot::Referent if opening.is_signature => (Role::Referent, Reason::SignatureContents),
             Slot::Referent => (Role::Referent, Reason::Contents),
-            Slot::Domain if self.options.parameters == Parameters::Precise => {
-                (Role::Referent, Reason::Parameter)
-            }
+            Slot::Domain if is_precise => (Role::Referent, Reason::Parameter),
             Slot::Domain | Slot::Bound => (Role::Domain(preference), Reason::Parameter),
             // As for a definition's own quantifiers, whose type is printed as one list.
             Slot::Result(_)
@@ -291,6 +245,13 @@ impl<'a> Generator<'a> {
         if let Slot::Result(this) = place.slot {
             position = position.result_of(this);
         }
+        let is_encoded = place.encoding.is_some() || self.is_on(Decision::Free(opening.site.node));
+        if is_encoded && place.slot == Slot::Domain && place.polarity == Polarity::Positive {
+            position = position.component();
+        }
+        if matches!(plan, Plan::Data) && !opening.payloads.is_empty() {
+            position = position.container();
+        }
         let quantifier = match generalised {
             Generalised::Not => None,
             Generalised::By(quantifier) => Some(quantifier),
@@ -301,9 +262,6 @@ impl<'a> Generator<'a> {
             quantifier.map_or(position, |quantifier| position.generalised_by(quantifier)),
             origin,
         );
-        if place.is_hidden {
-            self.out.inside_aliases.insert(var);
-        }
         if let Some(choice) = alternative.and_then(|decision| self.offer(decision)) {
             self.system.offer_alternative(var, choice);
         }
@@ -333,121 +291,8 @@ impl<'a> Generator<'a> {
         }
     }
 
-    /// Lists the positions for which [`Self::open_qualified`] will take a quantifier from `opening`.
-    pub(super) fn survey(
-        &mut self,
-        template: Template,
-        place: Place,
-        opening: &mut Opening,
-        found: &mut Vec<Candidate>,
-    ) {
-        self.survey_inside(template, place, opening, found);
-        if let Plan::Open { generalised: Generalised::ByDefinition, .. } =
-            self.plan(template, place, opening)
-        {
-            found.push(if let Shape::Var(var) = self.tree.shapes[template.shape] {
-                Some(var)
-            } else {
-                None
-            });
-        }
-    }
-
-    pub(super) fn survey_inside(
-        &mut self,
-        template: Template,
-        place: Place,
-        opening: &mut Opening,
-        found: &mut Vec<Candidate>,
-    ) {
-        let place = self.inside(template, place);
-        deeper(|| match self.tree.shapes[template.shape] {
-            Shape::Ref(shape) if self.spend(1) => {
-                self.survey(self.referent(shape, template), place.referent(), opening, found)
-            }
-            Shape::Function(..) | Shape::Forall { .. } if self.spend(1) => {
-                let layer = self.layer(template);
-                self.survey(layer.domain, place.domain(layer.sort), opening, found);
-                let depth = opening.enclosing.len();
-                let var = layer.parameter.filter(|_| layer.sort == Sort::Type);
-                opening.enclosing.extend(var.map(|var| (var, Atom::FRESH, place.polarity)));
-                self.survey(
-                    layer.result,
-                    layer.result_place(place, Atom::FRESH, Atom::FRESH),
-                    opening,
-                    found,
-                );
-                opening.enclosing.truncate(depth);
-            }
-            _ => {}
-        });
-    }
-
-    fn plan(&self, template: Template, place: Place, opening: &mut Opening) -> Plan<'a> {
-        let site = opening.site.at(Part::Nth(opening.positions));
-        opening.positions += 1;
-        let shape = self.tree.shapes[template.shape];
-        let written = self.written_qualifier(template.written);
-        if written.is_none()
-            && matches!(shape, Shape::Base(_))
-            && !(place.is_invariant && self.is_on(Decision::TrackBaseContents))
-        {
-            return Plan::Untracked;
-        }
-        let follows_inner_position = opening.has_inner_position;
-        opening.has_inner_position |=
-            !(place.slot == Slot::Domain && place.polarity == Polarity::Negative);
-        if let Some(qualifier) = written {
-            return Plan::Written(qualifier);
-        }
-        let is_function = matches!(shape, Shape::Function(..) | Shape::Forall { .. });
-        let own_quantifier = opening.enclosing.iter().rfind(|&&(var, ..)| shape == Shape::Var(var));
-
-        let is_confined = place.is_confined && !place.is_invariant;
-        let is_growing =
-            is_confined && own_quantifier.is_none() || self.is_on(Decision::Growing(site));
-        let is_passed = place.slot == Slot::Domain && place.polarity == Polarity::Positive;
-        let alternative = (is_passed && !is_growing).then_some(Decision::Growing(site));
-        let preference = match (place.slot, place.polarity) {
-            (Slot::Domain | Slot::Bound, Polarity::Negative)
-                if !matches!(shape, Shape::Base(_)) =>
-            {
-                Some(Decision::Precise(site))
-            }
-            (Slot::Domain, Polarity::Positive)
-                if is_growing && !matches!(shape, Shape::Base(_)) =>
-            {
-                Some(Decision::Precise(site))
-            }
-            (Slot::Result(_), Polarity::Negative)
-                if (is_function || is_confined) && !place.is_invariant =>
-            {
-                Some(Decision::Quantify(site)).filter(|&decision| !self.is_on(decision))
-            }
-            _ => None,
-        };
-
-        // A function's own parameter can be named throughout its body, and in all that follows it.
-        let is_pinnable = follows_inner_position
-            || place.is_inner
-            || self.options.parameters == Parameters::Precise;
-        let generalised = match (place.slot, own_quantifier) {
-            _ if self.options.generalisation == Generalisation::Shapes => Generalised::Not,
-            (Slot::Bound, _) => Generalised::Not,
-            (_, Some(&(_, atom, polarity))) if place.is_invariant || polarity != place.polarity => {
-                Generalised::By(atom)
-            }
-            (Slot::Domain, _) if is_confined => Generalised::Not,
-            _ if !place.is_input() || place.is_closed => Generalised::Not,
-            (Slot::Domain, _) if !is_pinnable => Generalised::Not,
-            (Slot::Result(_), _) if preference.is_some() => Generalised::Not,
-            _ => Generalised::ByDefinition,
-        };
-        Plan::Open { preference, alternative, generalised }
-    }
-
     /// The place for the parts of `template`.
-    fn inside(&self, template: Template, place: Place) -> Place {
+    pub(super) fn inside(&self, template: Template, place: Place, opening: &Opening) -> Place {
         let is_alias = template.written.is_some_and(|written| self.tree.written[written].is_alias);
         let is_confined = place.is_confined
             || place.slot == Slot::Domain
@@ -458,6 +303,12 @@ impl<'a> Generator<'a> {
             is_hidden: place.is_hidden || is_alias,
             is_confined,
             gap: None,
+            encoding: self
+                .encoding(template.shape, opening)
+                .or(place.encoding.filter(|&var| self.tree.is_callback(template.shape, var))),
+            staged: self
+                .staged(template.shape)
+                .or(place.staged.filter(|_| matches!(place.slot, Slot::Result(_)))),
             ..place
         };
         if place.slot == Slot::Bound {
@@ -467,14 +318,14 @@ impl<'a> Generator<'a> {
         }
     }
 
-    fn referent(&self, shape: ShapeId, of: Template) -> Template {
+    pub(super) fn referent(&self, shape: ShapeId, of: Template) -> Template {
         match of.written.map(|written| self.tree.written[written].parts) {
             Some(Parts::Ref(referent)) => self.template(referent),
             _ => Template { shape, written: None },
         }
     }
 
-    fn layer(&self, template: Template) -> Layer {
+    pub(super) fn layer(&self, template: Template) -> Layer {
         let (sort, var, domain, result) = match self.tree.shapes[template.shape] {
             Shape::Forall { var, bound, body } => (Sort::Type, Some(var), bound, body),
             Shape::Function(domain, result) => (Sort::Term, None, domain, result),

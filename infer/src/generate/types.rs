@@ -44,6 +44,8 @@ pub(crate) enum AbsKind {
     Generalised,
     /// An inferred quantifier over a qualifier alone. It is dropped if the solution does not use it.
     Optional,
+    /// The quantifier in front of a [staged](super::stage) encoding, which shapes do not know of.
+    Stage,
 }
 
 impl AbsKind {
@@ -106,6 +108,14 @@ impl Types {
     pub(crate) fn layers(&self, ty: TyId) -> impl Iterator<Item = Abs> + '_ {
         let layer = |ty| if let Ty::Abs(abs) = self[ty] { Some(abs) } else { None };
         std::iter::successors(layer(ty), move |abs| layer(abs.result.ty))
+    }
+
+    /// The encoding proper if `ty` is staged, and otherwise `ty`.
+    pub(crate) fn unstaged(&self, ty: TyId) -> TyId {
+        match self[ty] {
+            Ty::Abs(Abs { kind: AbsKind::Stage, result, .. }) => result.ty,
+            _ => ty,
+        }
     }
 
     pub(super) fn size(&self, ty: TyId) -> usize {
@@ -251,14 +261,8 @@ impl Generator<'_> {
         domain: QTy,
     ) -> (Atom, Atom) {
         let this = self.bind(self.scope, self_kind, self.fresh, self.out.source(abs.this));
-        (
-            this,
-            self.bind_parameter(
-                this.into(),
-                abs.kind.sort(),
-                domain,
-                self.out.source(abs.parameter),
-            ),
-        )
+        let source = self.out.source(abs.parameter);
+        let parameter = self.bind_parameter(this.into(), abs.kind.sort(), domain, source);
+        (this, parameter)
     }
 }

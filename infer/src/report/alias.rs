@@ -57,7 +57,8 @@ impl Printer<'_> {
         let matches = |pattern, qty, found: &mut Match| {
             deeper(|| self.matches(tree, alias, pattern, qty, found))
         };
-        match (written.parts, tree.shapes[written.shape], self.inferred.generated.types[qty.ty]) {
+        let types = &self.inferred.generated.types;
+        match (written.parts, tree.shapes[written.shape], types[types.unstaged(qty.ty)]) {
             _ if written.qualifier.is_some() => false,
             (_, Shape::Var(var), _) if alias.parameters.contains(&var) => {
                 found.arguments.push((var, qty));

@@ -6,7 +6,7 @@ use super::annotate::Annotator;
 use super::names::Namespace;
 use super::printer::Variance;
 use crate::deeper;
-use crate::generate::types::{QTy, Ty, TyId};
+use crate::generate::types::{AbsKind, QTy, Ty, TyId};
 use crate::syntax::ast::{Binder, ForallType, FunctionType, TypeId, TypeKind, TypeParameter};
 
 /// The insertions for a written quantifier, which depend on whether its qualifier variable is used.
@@ -109,14 +109,9 @@ impl Annotator<'_> {
     }
 
     fn fill_forall(&mut self, forall: &ForallType, start: u32, qty: QTy, variance: Variance) {
-        let layers: Vec<_> = self
-            .printer
-            .inferred
-            .generated
-            .types
-            .layers(qty.ty)
-            .take(forall.parameters.len())
-            .collect();
+        let layers = self.printer.inferred.generated.types.layers(qty.ty);
+        let written = layers.filter(|abs| abs.kind != AbsKind::Stage);
+        let layers: Vec<_> = written.take(forall.parameters.len()).collect();
         let Some(&last) = layers.last() else { return };
         let head = self.insert(forall.brackets.start, "");
         let mut pending = Vec::new();

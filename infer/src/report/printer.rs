@@ -229,7 +229,7 @@ impl<'a> Printer<'a> {
                     .take(symbol.into())
                     .unwrap_or_else(|| self.names.invent(&[self.ast.symbols.name(symbol)])),
             ),
-            None if kind == AbsKind::Optional
+            None if matches!(kind, AbsKind::Optional | AbsKind::Stage)
                 || source.is_some_and(|binder| binder.symbol.is_some()) =>
             {
                 None
@@ -300,7 +300,9 @@ impl<'a> Printer<'a> {
         {
             ty = abs.result.ty;
         }
-        ty
+        // Shapes do not know of a stage, so the source cannot have it.
+        let types = &self.inferred.generated.types;
+        if self.audience == Audience::Reader { ty } else { types.unstaged(ty) }
     }
 
     fn type_variable(&mut self, atom: Atom, out: &mut String) -> Option<()> {

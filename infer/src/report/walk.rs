@@ -101,11 +101,11 @@ impl<'a> Printer<'a> {
             .get(&node)
             .into_iter()
             .flat_map(|signature| generated.types.layers(signature.ty));
-        let written = tree.leading_quantifiers(node);
-        let leading = layers.enumerate().take_while(|&(index, abs)| {
-            index < written || matches!(abs.kind, AbsKind::Generalised | AbsKind::Optional)
+        let mut written = 0..tree.leading_quantifiers(node);
+        let leading = layers.take_while(|abs| {
+            matches!(abs.kind, AbsKind::Generalised | AbsKind::Optional) || written.next().is_some()
         });
-        leading.map(|(_, abs)| abs).filter(|&abs| !is_dropped(abs, solution)).collect()
+        leading.filter(|&abs| !is_dropped(abs, solution)).collect()
     }
 
     /// The quantifiers that inference adds to a function, and that are printed.
@@ -152,6 +152,14 @@ impl<'a> Printer<'a> {
         if self.audience == Audience::Reader {
             return hidden;
         }
+        // Slack before written quantifiers would shift the explicit type arguments. What mentions it
+        // stays open, and gets slack again.
+        let slack = match leading {
+            [first, second, ..] if second.kind == AbsKind::Quantifier => {
+                Some(first.parameter).filter(|_| first.kind == AbsKind::Optional)
+            }
+            _ => None,
+        };
         loop {
             let is_unnameable = |atom: Atom| {
                 let is_outside = atom != Atom::FRESH && atom < leading[0].this;
@@ -168,8 +176,10 @@ impl<'a> Printer<'a> {
                     .map(|home| home.var)
                     .into_iter()
                     .chain([abs.domain.qual])
-                    .flat_map(|var| solution.reduced(var));
+                    .flat_map(|var| solution.reduced(var))
+                    .filter(|&atom| Some(atom) != slack);
                 self.audience == Audience::SourceShapes
+                    || Some(abs.parameter) == slack
                     || home.is_some_and(|home| home.is_hidden)
                     || mentioned.any(is_unnameable)
             };

@@ -44,7 +44,7 @@ impl Shaper<'_> {
             }
             ExprKind::Name(symbol)
                 if let (None, Some((binder, _))) = (expected, self.scheme_of(symbol))
-                    && self.states[binder].is_explicit =>
+                    && self.keeps_whole(binder) =>
             {
                 self.abstract_variable(id, self.tree.binders[binder].shape)
             }

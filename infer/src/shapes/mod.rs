@@ -4,6 +4,7 @@
 //! which is what makes higher rank and `Top` work. Names are resolved on the way.
 
 mod apply;
+mod explicit;
 mod expr;
 mod function;
 mod lift;
@@ -18,9 +19,10 @@ use ena::unify::InPlaceUnificationTable;
 use reach_core::Base;
 use rustc_hash::FxHashSet;
 
+use self::explicit::{Reading, Readings};
 pub(crate) use self::expr::signature;
 use self::names::Names;
-pub(crate) use self::program::{infer, infer_in_parts};
+pub(crate) use self::program::{InParts, infer, infer_in_parts};
 use self::tree::{Binder, BinderId, BinderKind, Node, NodeId, NodeKind, Shape, ShapeId, Tree};
 use self::unify::{Level, Unknown};
 use crate::index::{Id, Table};
@@ -78,6 +80,7 @@ struct Shaper<'a> {
     diagnostics: Vec<Diagnostic>,
     /// The values that were not found, each with the index of its diagnostic.
     unresolved: Vec<(usize, Symbol)>,
+    readings: Readings,
 }
 
 /// What only this pass needs to know of a binder.
@@ -86,8 +89,8 @@ struct State {
     level: Level,
     scheme: Scheme,
     is_broken: bool,
-    /// It is written as a type abstraction, and stays one where nothing asks for an instance.
-    is_explicit: bool,
+    /// The usual reading, if it is written as a type abstraction.
+    reading: Option<Reading>,
     /// The body of a quantifier that a term binds is being inferred.
     is_in_scope: bool,
     /// A quantifier's bound mentions a variable, so s-tvar cannot expose it.
@@ -131,6 +134,7 @@ impl Shaper<'_> {
             arity: 1,
             is_used: false,
             is_in_qualifier: false,
+            is_in_precise_qualifier: false,
         };
         self.tree.binders.push(binder)
     }

@@ -3,6 +3,7 @@
 use ena::unify::InPlaceUnificationTable;
 use reach_solver::Forecast;
 
+use super::explicit::{self, Attempt};
 use super::statement::Ending;
 use super::tree::Tree;
 use super::{CONSTANTS, Shaper, WORK, WORK_PER_EXPRESSION};
@@ -13,17 +14,26 @@ use crate::syntax::ast::Ast;
 
 /// Gives a shape to every statement that can have one, and reports the others.
 pub(crate) fn infer(ast: &Ast) -> (Tree, Vec<Diagnostic>) {
-    let mut shaper = Shaper::new(ast);
-    shaper.top_level(Ending::Result(None));
-    shaper.finish_program()
+    let Attempt { tree, diagnostics, .. } = explicit::search(|readings| {
+        let mut shaper = Shaper { readings, ..Shaper::new(ast) };
+        shaper.top_level(Ending::Result(None));
+        shaper.finish_program()
+    });
+    (tree, diagnostics)
 }
 
-/// The same for the parts of a text of `length` bytes, unless the last is missing. Of the syntax,
-/// only the types and the functions' headers are kept, and the tree has no record of uses.
-pub(crate) fn infer_in_parts(
-    parts: impl IntoIterator<Item = Part>,
-    length: usize,
-) -> Option<(Ast, Tree, Vec<Diagnostic>)> {
+/// What one pass over the parts of a text comes to.
+pub(crate) enum InParts {
+    Shaped(Box<(Ast, Tree, Vec<Diagnostic>)>),
+    /// The last part did not come.
+    Unfinished,
+    /// Another pass may avoid an error, and needs the whole syntax.
+    Undecided,
+}
+
+/// The same for the parts of a text of `length` bytes. Of the syntax, only the types and the
+/// functions' headers are kept, and the tree has no record of uses.
+pub(crate) fn infer_in_parts(parts: impl IntoIterator<Item = Part>, length: usize) -> InParts {
     let (mut ast, nothing) = (Ast::default(), Ast::default());
     let (mut idle, mut headers) = (Shaper::new(&nothing), Table::default());
     let mut sample = Forecast::due(length);
@@ -35,15 +45,19 @@ pub(crate) fn infer_in_parts(
         idle = shaper.reading(&nothing);
         idle.tree.keep_headers(first, std::mem::take(&mut ast.exprs), &mut headers);
         if end == length {
-            let (tree, diagnostics) = idle.finish_program();
-            return Some((Ast { body: Vec::new(), exprs: headers, ..ast }, tree, diagnostics));
+            let attempt = idle.finish_program();
+            if !attempt.suspects().is_empty() {
+                return InParts::Undecided;
+            }
+            let ast = Ast { body: Vec::new(), exprs: headers, ..ast };
+            return InParts::Shaped(Box::new((ast, attempt.tree, attempt.diagnostics)));
         }
         if end >= sample {
             idle.reserve(Forecast::new(end, length, length));
             sample = usize::MAX;
         }
     }
-    None
+    InParts::Unfinished
 }
 
 impl<'a> Shaper<'a> {
@@ -61,6 +75,7 @@ impl<'a> Shaper<'a> {
             visits: 0,
             diagnostics: Vec::new(),
             unresolved: Vec::new(),
+            readings: Default::default(),
         }
     }
 
@@ -78,6 +93,7 @@ impl<'a> Shaper<'a> {
             visits: self.visits,
             diagnostics: self.diagnostics,
             unresolved: self.unresolved,
+            readings: self.readings,
         }
     }
 
@@ -101,12 +117,12 @@ impl<'a> Shaper<'a> {
         forecast.reserve(&mut self.tree.body.statements);
     }
 
-    fn finish_program(mut self) -> (Tree, Vec<Diagnostic>) {
+    fn finish_program(mut self) -> Attempt {
         self.default_unknowns();
         self.point_to_later_definitions();
         for symbol in self.tree.binders.iter().filter_map(|(_, binder)| binder.type_symbol) {
             self.tree.aliases.entry(symbol).and_modify(|alias| alias.is_unique = false);
         }
-        (self.tree, self.diagnostics)
+        Attempt { tree: self.tree, diagnostics: self.diagnostics, readings: self.readings }
     }
 }

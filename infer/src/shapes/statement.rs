@@ -1,5 +1,6 @@
 //! The shapes of statements and blocks.
 
+use super::explicit::Reading;
 use super::names::{Abbreviation, Meaning};
 use super::tree::{
     Binder, BinderId, BinderKind, Block, NodeId, NodeKind, Shape, ShapeId, Statement, Val,
@@ -141,8 +142,14 @@ impl Shaper<'_> {
                 more_names: 0,
             };
         }
-        let is_explicit = matches!(&self.ast.exprs[init].kind, ExprKind::Function(function)
-  if matches!(function.lists[..], [ast::List { kind: ast::ListKind::Types(_), .. }]) && (function.name.is_some() || annotation.is_none()));
+        let reading = match &self.ast.exprs[init].kind {
+            ExprKind::Function(function) if function.is_type_abstraction() => {
+                // Inference writes a signature and an abstraction around any generic function.
+                let is_signed = function.name.is_none() && annotation.is_some();
+                Some(if is_signed { Reading::Instance } else { Reading::Whole })
+            }
+            _ => None,
+        };
         let annotation = annotation.map(|syntax| (self.written(syntax), syntax));
         let expected = annotation.map(|(written, _)| self.tree.written[written].shape);
         let level = self.level;
@@ -163,7 +170,7 @@ impl Shaper<'_> {
             shape = self.quantify(shape, written, &vars);
             self.states[binder].scheme = Scheme::Generalised((written + vars.len()) as u32);
             self.tree.binders[binder].arity = (self.tree.arity(init) + vars.len()) as u32;
-            self.states[binder].is_explicit = is_explicit && vars.is_empty();
+            self.states[binder].reading = reading.filter(|_| vars.is_empty());
             generalised = Some(vars.into());
         }
         self.tree.binders[binder].shape = shape;

@@ -74,6 +74,8 @@ pub(crate) struct Binder {
     /// Some term or written qualifier refers to it.
     pub is_used: bool,
     pub is_in_qualifier: bool,
+    /// Some written qualifier without `♦` refers to it.
+    pub is_in_precise_qualifier: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

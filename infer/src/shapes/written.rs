@@ -44,6 +44,9 @@ impl Shaper<'_> {
                 }
             }
         }
+        for &binder in resolved.binders.iter().filter(|_| !resolved.is_fresh) {
+            self.tree.binders[binder].is_in_precise_qualifier = true;
+        }
         resolved
     }
 

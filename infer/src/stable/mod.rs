@@ -5,12 +5,14 @@
 //! annotated text is inferred again, and if it does not hold up, less is written.
 
 mod levels;
+mod roots;
 
 use self::levels::Levels;
+use self::roots::Roots;
 use crate::inference::Inferred;
 use crate::report::Annotations;
-use crate::shapes::tree::{BinderKind, Shape};
-use crate::syntax::ast::Ast;
+use crate::shapes::tree::{Shape, Tree};
+use crate::syntax::ast::{Ast, ExprKind};
 use crate::{Analysis, Edit, Options, Solver, Source, Span, analyze};
 
 /// Each pass can only add to the text, and a third is almost never needed.
@@ -24,17 +26,11 @@ pub(crate) fn annotations(
     inferred: &Inferred,
     first: Annotations,
 ) -> Vec<Edit> {
-    let has_higher_rank =
-        || {
-            inferred.tree.written.iter().any(|(_, written)| {
-                matches!(inferred.tree.shapes[written.shape], Shape::Forall { .. })
-            })
-        };
     if first.edits.is_empty()
         || inferred.rounds == 1
             && inferred.counts.overlaps == 0
             && !first.is_partial
-            && !has_higher_rank()
+            && !has_higher_rank(ast, &inferred.tree)
     {
         return first.edits;
     }
@@ -42,7 +38,7 @@ pub(crate) fn annotations(
     let options = &Options { solver: Solver::Fast, ..options.clone() };
     let mut source = Source::new("", text);
     let mut total = Vec::new();
-    let wanted = roots(inferred);
+    let wanted = Roots::new(&inferred.tree, &inferred.generated, &inferred.solution);
     let mut latest: Option<Analysis> = None;
     let mut full = Some(first.edits);
     for _ in 0..PASSES {
@@ -73,15 +69,24 @@ pub(crate) fn annotations(
     total
 }
 
+/// Whether the program writes a universal type or a type abstraction.
+fn has_higher_rank(ast: &Ast, tree: &Tree) -> bool {
+    let is_universal = |shape| matches!(tree.shapes[shape], Shape::Forall { .. });
+    let is_abstraction =
+        |kind: &ExprKind| matches!(kind, ExprKind::Function(it) if it.is_type_abstraction());
+    tree.written.iter().any(|(_, written)| is_universal(written.shape))
+        || ast.exprs.iter().any(|(_, expr)| is_abstraction(&expr.kind))
+}
+
 /// Unless `analysis` is accepted with the `wanted` roots, the places in its text that may be to
 /// blame, the likeliest first.
-fn suspects(analysis: &Analysis, wanted: &[(u32, Fingerprint)]) -> Option<[Vec<u32>; 2]> {
+fn suspects(analysis: &Analysis, wanted: &Roots) -> Option<[Vec<u32>; 2]> {
     let Some(inferred) = &analysis.inferred else { return Some(Default::default()) };
-    let Inferred { generated, solution, .. } = inferred;
+    let Inferred { tree, generated, solution, .. } = inferred;
     if analysis.diagnostics().is_empty() {
-        let found = roots(inferred);
-        let differing = found.iter().zip(wanted).filter(|(found, wanted)| found.1 != wanted.1);
-        let places: Vec<_> = differing.map(|(found, _)| found.0).collect();
+        let found = Roots::new(tree, generated, solution);
+        let places: Vec<_> =
+            found.differing(wanted).map(|it| tree.binders[it].span.start).collect();
         return Some([places.get(..1)?.to_vec(), places]);
     }
     let written = solution.failures().iter().map(|failure| solution.origin(failure.target));
@@ -90,34 +95,6 @@ fn suspects(analysis: &Analysis, wanted: &[(u32, Fingerprint)]) -> Option<[Vec<u
         written.map(|origin| generated.provenance(origin).span.start).collect(),
         labels.map(|label| label.span.start).collect(),
     ])
-}
-
-type Fingerprint = [u64; 4];
-
-/// For each `val` and `def`, its place and a fingerprint of the fresh `val`s that it reaches. Listing
-/// them could take quadratic space; a collision only lets a wider annotation through.
-fn roots(inferred: &Inferred) -> Vec<(u32, Fingerprint)> {
-    let Inferred { tree, generated, solution, .. } = inferred;
-    let vals = tree
-        .binders
-        .iter()
-        .filter(|(_, binder)| matches!(binder.kind, BinderKind::Val | BinderKind::Def));
-    let mut vals: Vec<_> =
-        vals.map(|(id, binder)| (binder.span.start, generated.binders[id].0)).collect();
-    vals.sort_unstable();
-    let mut prints = vec![[0; 4]; generated.atom_count()];
-    for (place, &(_, atom)) in
-        vals.iter().enumerate().filter(|(_, (_, atom))| solution.is_fresh(*atom))
-    {
-        prints[atom.index()][place / 64 % 4] = 1 << (place % 64);
-    }
-    for binder in solution.binders() {
-        for atom in solution.atoms(solution.qualifier(binder)) {
-            let reached = prints[atom.index()];
-            prints[binder.index()].iter_mut().zip(reached).for_each(|(word, more)| *word |= more);
-        }
-    }
-    vals.into_iter().map(|(place, atom)| (place, prints[atom.index()])).collect()
 }
 
 /// The insertions into a text that amount to `first`, and then `second` in the result.

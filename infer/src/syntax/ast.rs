@@ -142,6 +142,13 @@ pub(crate) struct Function {
     pub body: ExprId,
 }
 
+impl Function {
+    /// It takes one list of types, and nothing else.
+    pub(crate) fn is_type_abstraction(&self) -> bool {
+        matches!(self.lists[..], [List { kind: ListKind::Types(_), .. }])
+    }
+}
+
 #[derive(Debug)]
 pub(crate) struct List {
     pub kind: ListKind,

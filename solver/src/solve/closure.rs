@@ -141,6 +141,25 @@ impl Solver {
         false
     }
 
+    /// Those of the ascending `atoms` that are in `var*` by way of no parameter's domain, which says
+    /// only what *may* be shared.
+    pub(super) fn surely_reached(&mut self, var: Var, atoms: &[Atom]) -> Vec<Atom> {
+        let walk = &mut self.reachability.walks[0];
+        walk.restart();
+        walk.stack.push((var, 0));
+        let (mut known, mut missing) = (0, atoms.len());
+        while missing > 0 && walk.step(&self.system, atoms[0]) {
+            self.counts.closure_visits += 1;
+            let Some(&atom) = walk.found.get(known) else { continue };
+            known += 1;
+            missing -= usize::from(atoms.binary_search(&atom).is_ok());
+            if self.system.binders[atom].kind == BinderKind::Parameter {
+                walk.stack.pop();
+            }
+        }
+        atoms.iter().copied().filter(|atom| walk.seen.contains(atom.index())).collect()
+    }
+
     /// Whether a self-reference in `var` has captured `binder` (q-self).
     pub(super) fn is_covered_by_self(&self, binder: Atom, var: Var) -> bool {
         let variable = &self.system.vars[var];

@@ -76,7 +76,7 @@ impl Solver {
         let atom = self.atom(delivery);
         let Some(&function) = self.system.repaired.get(&coercion) else { return false };
         let is_shared = self.is_growing(self.constraint(delivery.edge).source())
-            && self.system.own(atom).is_fresh
+            && !self.can_unfold(atom)
             && self.reaches(self.classes.find(function), atom);
         let route = Route::to(&self.system, target);
         let name = route.inward(&self.system, atom).filter(|&name| self.can_hold(route.base, name));
@@ -88,7 +88,9 @@ impl Solver {
     fn demand_fresh(&mut self, delivery: Delivery, target: Var, demand: Demand) {
         let route = Route::to(&self.system, target);
         if let Demand::Argument(Some(naming)) = demand
-            && self.quantifier_for(&route, Atom::FRESH).is_some_and(|way| !way.is_sealed)
+            && self
+                .quantifier_for(&route, Atom::FRESH)
+                .is_some_and(|way| !self.is_sealed(way, delivery))
         {
             self.flip(naming);
         } else if self.may_be_fresh(route.base) {
@@ -121,7 +123,8 @@ impl Solver {
             && self.system.binders[atom].is_quantifier
             && name > position.and_then(|position| position.quantifier);
         let placed = (is_partial && !is_own && self.absorb(delivery, &route))
-            || (demand == Demand::Overlap && self.share_through_argument(delivery, &route))
+            || (demand == Demand::Overlap && self.share_through_argument(delivery, &route, is_own))
+            || self.postpone(delivery, &route, demand)
             || (demand != Demand::Overlap
                 && !is_own_quantifier
                 && self.through_quantifier(delivery, &route, demand))
@@ -130,7 +133,8 @@ impl Solver {
             || (!is_own && name.is_some() && self.spare_the_callee(delivery, &route, demand))
             || name.is_some_and(|name| self.name(delivery, name, &route))
             || self.through_reaching_argument(delivery, &route)
-            || self.unfold_of_necessity(delivery, &route, demand)
+            || (!self.awaits_instance(atom, &route, demand)
+                && self.unfold_of_necessity(delivery, &route, demand))
             || self.absorb(delivery, &route)
             || (demand == Demand::Overlap
                 && position.is_none()
@@ -150,6 +154,16 @@ impl Solver {
             };
             self.stuck.push((delivery, kind));
         }
+    }
+
+    /// Whether the atom is an overlap that a quantifier of a written domain can take. A parameter
+    /// need not give up `♦` for that.
+    fn awaits_instance(&mut self, atom: Atom, route: &Route, demand: Demand) -> bool {
+        demand == Demand::Overlap
+            && self.system.position(route.base).is_none()
+            && self.quantifier_for(route, atom).is_some_and(|way| {
+                self.is_open_to(way, atom) && self.system.contains(route.base, way.binder)
+            })
     }
 
     /// A function captures what its domains name, and should not capture what only its callers

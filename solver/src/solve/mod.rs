@@ -86,11 +86,15 @@ pub(crate) struct Solver {
     pub domains: Domains,
     /// Deliveries that found no place.
     pub stuck: Vec<(Delivery, FailureKind)>,
+    /// Those of overlaps that do not count while their call is precise. Its argument may yet grow.
+    waived: Vec<(Delivery, FailureKind)>,
     pub flips: BTreeSet<Choice>,
     /// The facts that would not hold if a choice were made.
     pub retractable: FxHashMap<FactId, Choice>,
     /// The same, where the choice is only a [remedy](crate::Failure::remedy).
     pub hasty: FxHashMap<FactId, Choice>,
+    /// See [`crate::Solution::strained`].
+    pub strained: BTreeSet<Atom>,
     pub counts: Counts,
     stage: Stage,
     queue: BinaryHeap<Reverse<(ConstraintId, EdgeId)>>,
@@ -119,9 +123,11 @@ impl Solver {
             classes,
             domains: Domains::default(),
             stuck: Vec::new(),
+            waived: Vec::new(),
             flips: BTreeSet::new(),
             retractable: FxHashMap::default(),
             hasty: FxHashMap::default(),
+            strained: BTreeSet::new(),
             counts: Counts::default(),
             stage: Stage::Stating,
             queue: BinaryHeap::new(),
@@ -192,11 +198,13 @@ impl Solver {
                     self.settle();
                 }
             }
-            for (delivery, kind) in std::mem::take(&mut self.stuck) {
+            let waived = std::mem::take(&mut self.waived);
+            for (delivery, kind) in std::mem::take(&mut self.stuck).into_iter().chain(waived) {
                 if let (FailureKind::Overlap, Constraint::Admit(call)) =
                     (kind, self.constraint(delivery.edge))
                     && self.is_precise(call.argument, call.domain)
                 {
+                    self.waived.push((delivery, kind));
                     continue;
                 }
                 self.deliver(delivery);

@@ -1,7 +1,7 @@
 //! What each constraint does with one atom.
 
 use super::demand::Demand;
-use super::{EdgeKind, Solver, Unfolder};
+use super::{EdgeKind, Solver, Stage, Unfolder};
 use crate::blame::FailureKind;
 use crate::constraint::{Constraint, Depth, Extent, Replacement};
 use crate::ids::{Atom, Choice, EdgeId, Subst, Var};
@@ -130,15 +130,36 @@ impl Solver {
         if self.is_precise(call.argument, call.domain) {
             return;
         }
+        // Placing an atom may yet make the call precise, and then the rest need neither a place nor
+        // an observer. So what the argument only may reach is placed last, and observed after that.
+        let known = self.overlaps.get(&edge).copied().unwrap_or(Var::EMPTY);
+        if self.stage == Stage::Stating || !self.are_placed(&shared, known) {
+            let sure = self.surely_reached(call.argument, &shared);
+            let next = if self.are_placed(&sure, known) { &shared } else { &sure };
+            for &atom in next {
+                let observer = call.observer.filter(|_| sure.binary_search(&atom).is_ok());
+                self.share(atom, edge, observer);
+            }
+            return;
+        }
         for atom in shared {
-            if let Some(observer) = call.observer {
-                self.observe(atom, observer, Cause::Overlap(edge));
-            }
-            // An overlap is closed, so covering its fresh binders covers the rest.
-            if !self.can_unfold(atom) {
-                let overlap = self.overlap_of(edge);
-                self.add(atom, overlap, Cause::Overlap(edge));
-            }
+            self.share(atom, edge, call.observer);
+        }
+    }
+
+    fn are_placed(&self, atoms: &[Atom], overlap: Var) -> bool {
+        atoms.iter().all(|&atom| self.can_unfold(atom) || self.system.contains(overlap, atom))
+    }
+
+    fn share(&mut self, atom: Atom, edge: EdgeId, observer: Option<Var>) {
+        self.system.binders[atom].is_shared = true;
+        if let Some(observer) = observer {
+            self.observe(atom, observer, Cause::Overlap(edge));
+        }
+        // An overlap is closed, so covering its fresh binders covers the rest.
+        if !self.can_unfold(atom) {
+            let overlap = self.overlap_of(edge);
+            self.add(atom, overlap, Cause::Overlap(edge));
         }
     }
 

@@ -21,12 +21,11 @@ pub(super) struct Route {
 /// One way to get an atom into a route's target: `binder` in the base, and the atom in `value`.
 #[derive(Clone, Copy)]
 pub(super) struct Way {
-    binder: Atom,
+    pub binder: Atom,
     value: Var,
     role: Option<Role>,
     level: usize,
-    /// The replacement was made by an earlier call.
-    pub is_sealed: bool,
+    sealed_from: u32,
 }
 
 impl Route {
@@ -94,7 +93,7 @@ impl Solver {
                         value,
                         role,
                         level,
-                        is_sealed: self.system.entries[subst].is_sealed,
+                        sealed_from: self.system.entries[subst].sealed_from,
                     });
                 }
             }
@@ -104,10 +103,15 @@ impl Solver {
     }
 
     /// Whether `atom` is in the replacement, or may be put there.
-    fn is_open_to(&self, way: Way, atom: Atom) -> bool {
+    pub(super) fn is_open_to(&self, way: Way, atom: Atom) -> bool {
         self.system.contains(way.value, atom)
             || matches!(way.role, Some(Role::Argument | Role::Instance))
                 && self.can_hold(way.value, atom)
+    }
+
+    /// Whether the replacement was made by a call that is over by the time of `delivery`.
+    pub(super) fn is_sealed(&self, way: Way, delivery: Delivery) -> bool {
+        way.sealed_from as usize <= self.edges[delivery.edge].constraint.index()
     }
 
     fn take(&mut self, way: Way, delivery: Delivery, route: &Route) -> bool {
@@ -130,8 +134,13 @@ impl Solver {
             return instances.find(|way| way.binder == quantifier);
         }
         let open_to_atom = |way: &Way| atom == Atom::FRESH || self.is_open_to(*way, atom);
-        instances
-            .max_by_key(|way| (open_to_atom(way), self.system.binders[way.binder].smallest_input))
+        instances.max_by_key(|way| {
+            (
+                open_to_atom(way),
+                self.system.binders[way.binder].smallest_input,
+                std::cmp::Reverse(way.binder),
+            )
+        })
     }
 
     pub(super) fn through_quantifier(
@@ -142,7 +151,10 @@ impl Solver {
     ) -> bool {
         let atom = self.atom(delivery);
         let Some(way) = self.quantifier_for(route, atom) else { return false };
-        if way.is_sealed && demand.yields_to_fresh() && self.prefer_fresh(route.base) {
+        if self.is_sealed(way, delivery)
+            && demand.yields_to_fresh()
+            && self.prefer_fresh(route.base)
+        {
             if let Demand::Narrow(coercion) = demand {
                 self.flip(coercion);
             }
@@ -170,20 +182,70 @@ impl Solver {
 
     /// Takes a way whose replacement reaches the atom already, so that growing it costs nothing.
     pub(super) fn through_reaching_argument(&mut self, delivery: Delivery, route: &Route) -> bool {
+        let is_component = self.system.position(route.base).is_some_and(|it| it.is_component);
         self.reaching_way(self.atom(delivery), route)
+            .filter(|way| !is_component || way.role == Some(Role::Instance))
             .is_some_and(|way| self.take(way, delivery, route))
+    }
+
+    /// Where a written qualifier has several quantifiers, and other positions pin each of them down,
+    /// those positions go first. So do the components of a container.
+    pub(super) fn postpone(&mut self, delivery: Delivery, route: &Route, demand: Demand) -> bool {
+        if self.stage == Stage::Sweeping || demand == Demand::Overlap || route.levels.is_empty() {
+            return false;
+        }
+        let waits = match self.system.position(route.base) {
+            Some(position) => position.is_container,
+            None => self.is_ambiguous(route),
+        };
+        if waits {
+            self.stuck.push((delivery, FailureKind::Uncovered));
+        }
+        waits
+    }
+
+    fn is_ambiguous(&self, route: &Route) -> bool {
+        let size = self.system.vars[route.base].set.members().len() as u32;
+        let ways = self.ways(route, Atom::FRESH);
+        let mut instances = ways.iter().filter(|way| way.role == Some(Role::Instance));
+        instances.clone().count() > 1
+            && instances.all(|way| self.system.binders[way.binder].smallest_input < size)
     }
 
     /// The same for an overlap. Growing a replacement makes the call's result name the atom, which
     /// is needless if a later argument puts the atom into another. So that may wait for the sweep.
-    pub(super) fn share_through_argument(&mut self, delivery: Delivery, route: &Route) -> bool {
+    pub(super) fn share_through_argument(
+        &mut self,
+        delivery: Delivery,
+        route: &Route,
+        is_own: bool,
+    ) -> bool {
         let atom = self.atom(delivery);
         let Some(way) = self.reaching_way(atom, route) else { return false };
-        if self.stage == Stage::Sweeping || self.system.contains(way.value, atom) {
+        if is_own && !self.system.contains(way.value, atom) {
+            return false;
+        }
+        if self.system.binders[way.binder].is_screened
+            && self.system.diverted.contains(&route.base)
+            && let Some(slack) = self.slack_for(way, delivery, route)
+        {
+            return self.take(slack, delivery, route);
+        }
+        if !self.system.contains(way.value, atom) && self.would_be_precise(way, delivery, route) {
+            self.add(way.binder, route.base, Cause::Routed(delivery));
+            self.stuck.push((delivery, FailureKind::Overlap));
+            return true;
+        }
+        if self.system.contains(way.value, atom) {
+            return self.take(way, delivery, route);
+        }
+        if self.stage == Stage::Sweeping {
+            let way = self.relieve(way, delivery, route);
             return self.take(way, delivery, route);
         }
         match self.system.patience.filter(|_| !self.system.binders[atom].is_quantifier) {
             Some(patience) => {
+                let way = self.relieve(way, delivery, route);
                 self.take(way, delivery, route);
                 let fact = self.system.vars[way.value].set.fact(atom);
                 self.hasty.extend(fact.map(|fact| (fact, patience)));
@@ -191,6 +253,44 @@ impl Solver {
             None => self.stuck.push((delivery, FailureKind::Overlap)),
         }
         true
+    }
+
+    /// The way to grow in place of `way`. If its replacement only may reach the atom, growing it
+    /// would hand one caller's aliases to all the others.
+    fn relieve(&mut self, way: Way, delivery: Delivery, route: &Route) -> Way {
+        let atom = self.atom(delivery);
+        if !self.surely_reached(way.value, &[atom]).is_empty() {
+            return way;
+        }
+        self.slack_for(way, delivery, route).unwrap_or_else(|| {
+            self.strained.insert(way.binder);
+            way
+        })
+    }
+
+    /// The slack that is to take the atom in place of `way`, if the signature has any.
+    fn slack_for(&self, way: Way, delivery: Delivery, route: &Route) -> Option<Way> {
+        let atom = self.atom(delivery);
+        // The callee captures the slack, so the binder of `way` will overlap with that.
+        let domain = self.system.binders[way.binder].qualifier;
+        let is_slack = |slack: &Way| {
+            self.system.binders[slack.binder].is_slack
+                && self.can_hold(domain, slack.binder)
+                && !self.is_sealed(*slack, delivery)
+                && self.is_open_to(*slack, atom)
+        };
+        self.ways(route, atom).into_iter().find(is_slack)
+    }
+
+    /// Whether the way's binder is all that the domain lacks for the precise rule to admit the call.
+    fn would_be_precise(&mut self, way: Way, delivery: Delivery, route: &Route) -> bool {
+        let argument = self.constraint(delivery.edge).source();
+        let atoms: SmallVec<[Atom; 8]> = self.system.vars[argument].set.atoms().collect();
+        !self.system.contains(route.base, way.binder)
+            && atoms.into_iter().all(|atom| {
+                atom != Atom::FRESH
+                    && (self.is_covered(atom, way.value) || self.is_covered(atom, route.target))
+            })
     }
 
     /// The last resort for an overlap, if it is [allowed](System::allow_unrelated_growth).
