@@ -151,33 +151,54 @@ impl Solver {
         visited: &mut FxHashSet<FactId>,
     ) -> Result<Choice, Option<FactId>> {
         let mut farthest = None;
-        let mut pending = VecDeque::from_iter(self.premises(last));
-        while let Some(id) = pending.pop_front() {
-            if !visited.insert(id) {
-                continue;
-            }
+        for id in self.grounds(last, visited) {
             let fact = self.system.facts[id];
             let alternative = (self.system.alternatives.get(&fact.var))
                 .or_else(|| self.retractable.get(&id))
                 .or_else(|| self.hasty.get(&id));
             match (alternative, fact.cause()) {
                 (Some(&choice), _) if fact.atom != Atom::FRESH => return Ok(choice),
-                (_, Cause::Given) => {}
-                (_, Cause::Delivery(delivery) | Cause::Routed(delivery)) => {
-                    pending.extend(self.premises(delivery))
-                }
-                (_, Cause::Overlap(edge)) => {
-                    farthest = Some(id);
-                    let Constraint::Admit(call) = self.constraint(edge) else { continue };
-                    pending.extend(
-                        [call.argument, call.function]
-                            .into_iter()
-                            .flat_map(|side| self.path(side, fact.atom, id)),
-                    );
-                }
+                (_, Cause::Overlap(_)) => farthest = Some(id),
+                _ => {}
             }
         }
         Err(farthest)
+    }
+
+    /// The positions with a proxy that a stuck delivery rests on.
+    pub(crate) fn proxied(&self) -> Vec<Var> {
+        let (mut visited, mut positions) = (FxHashSet::default(), Vec::new());
+        for &(delivery, _) in self.stuck.iter().filter(|_| !self.proxies.is_empty()) {
+            let grounds = self.grounds(delivery, &mut visited);
+            positions.extend(grounds.filter_map(|fact| self.proxies.get(&fact)));
+        }
+        positions
+    }
+
+    /// The facts that `last` rests on and that are not `visited` yet, the nearest first.
+    fn grounds(
+        &self,
+        last: Delivery,
+        visited: &mut FxHashSet<FactId>,
+    ) -> impl Iterator<Item = FactId> {
+        let mut pending = VecDeque::from_iter(self.premises(last));
+        std::iter::from_fn(move || {
+            let id = std::iter::from_fn(|| pending.pop_front()).find(|&id| visited.insert(id))?;
+            let fact = self.system.facts[id];
+            match fact.cause() {
+                Cause::Given => {}
+                Cause::Delivery(delivery) | Cause::Routed(delivery) => {
+                    pending.extend(self.premises(delivery))
+                }
+                Cause::Overlap(edge) => {
+                    if let Constraint::Admit(call) = self.constraint(edge) {
+                        let sides = [call.argument, call.function].into_iter();
+                        pending.extend(sides.flat_map(|side| self.path(side, fact.atom, id)));
+                    }
+                }
+            }
+            Some(id)
+        })
     }
 
     /// The delivered fact, and those of the binders in whose place it is delivered.

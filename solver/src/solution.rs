@@ -208,6 +208,13 @@ impl Solution {
         self.solver.routes_behind(failure.delivery)
     }
 
+    /// The positions that took a *proxy*, a binder whose replacement reaches what they were to take,
+    /// where a failure rests on that. It is no part of the stable API.
+    #[doc(hidden)]
+    pub fn proxied(&self) -> Vec<Var> {
+        self.solver.proxied()
+    }
+
     /// The binders whose replacement grew, for the sake of an overlap, by an atom that it only may
     /// reach. It is no part of the stable API.
     #[doc(hidden)]

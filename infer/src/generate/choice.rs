@@ -4,6 +4,7 @@ use reach_solver::Choice;
 use rustc_hash::FxHashSet;
 
 use super::Generator;
+use crate::Span;
 use crate::shapes::tree::{BinderId, NodeId};
 
 /// A place that has a type, named so that it is found again when constraints are generated anew.
@@ -45,6 +46,9 @@ pub(crate) enum Decision {
     /// Describe the parameter by a quantifier that comes before all others. Two such parameters can
     /// each overlap with a third, and stay separate.
     Separate(Site),
+    /// Let the positions of the type that is opened here name or unfold an atom, sooner than take a
+    /// parameter or quantifier that reaches it.
+    Direct(Span),
     /// Give the definition a first quantifier that takes only overlaps.
     Slack(NodeId),
     /// Keep this parameter of the definition out of the domains that are diverted.
@@ -77,9 +81,11 @@ impl Decision {
             | Self::Screen(node, _)
             | Self::Divert(node, _)
             | Self::Free(node) => Some(node),
-            Self::Parametric | Self::TrackBaseContents | Self::Patience | Self::UnrelatedGrowth => {
-                None
-            }
+            Self::Direct(_)
+            | Self::Parametric
+            | Self::TrackBaseContents
+            | Self::Patience
+            | Self::UnrelatedGrowth => None,
         }
     }
 }

@@ -252,6 +252,9 @@ impl<'a> Generator<'a> {
         if matches!(plan, Plan::Data) && !opening.payloads.is_empty() {
             position = position.container();
         }
+        if self.is_on(Decision::Direct(opening.span)) {
+            position = position.direct();
+        }
         let quantifier = match generalised {
             Generalised::Not => None,
             Generalised::By(quantifier) => Some(quantifier),

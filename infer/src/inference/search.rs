@@ -116,8 +116,9 @@ impl<'a> Search<'a> {
         let mut decisions = form.clone();
         let mut round = self.settle(&mut decisions)?;
         let homes = round.possible_homes();
-        let separations = round.separations(self.tree);
-        if let Some(round) = self.separated(form, separations) {
+        let (tree, directions) = (self.tree, round.directions());
+        let separations = |round: &Round| round.separations(tree);
+        if let Some(round) = self.pursue(form, separations(&round), separations) {
             return Ok(Outcome { round, persistent: None });
         }
         let mut best = None;
@@ -139,6 +140,7 @@ impl<'a> Search<'a> {
                 start.extend(form);
                 self.settle(&mut start).ok().filter(|other| other.faults() == 0)
             });
+            let other = other.or_else(|| self.pursue(form, directions, Round::directions));
             round = other.unwrap_or(round);
         }
         let Some((_, mut decisions)) = best.filter(|(faults, _)| *faults < round.faults()) else {
@@ -152,13 +154,18 @@ impl<'a> Search<'a> {
         Ok(Outcome { round: self.settle(&mut decisions)?, persistent })
     }
 
-    /// A round without failures, if separating parameters leads to one. Each wrapper around a
-    /// definition may need the same in its turn.
-    fn separated(&mut self, form: &Decisions, mut separations: Vec<Decision>) -> Option<Round> {
+    /// A round without failures, if starting over with the decisions `next` leads to one. Each wrapper
+    /// around a definition may need the same in its turn, so `more` is asked of each round that fails.
+    fn pursue(
+        &mut self,
+        form: &Decisions,
+        mut next: Vec<Decision>,
+        more: impl Fn(&Round) -> Vec<Decision>,
+    ) -> Option<Round> {
         let mut start = form.clone();
         while !self.is_exhausted() {
             let known = start.len();
-            start.extend(separations);
+            start.extend(next);
             if start.len() == known {
                 break;
             }
@@ -166,7 +173,7 @@ impl<'a> Search<'a> {
             if round.faults() == 0 {
                 return Some(round);
             }
-            separations = round.separations(self.tree);
+            next = more(&round);
         }
         None
     }

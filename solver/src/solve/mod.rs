@@ -93,6 +93,8 @@ pub(crate) struct Solver {
     pub retractable: FxHashMap<FactId, Choice>,
     /// The same, where the choice is only a [remedy](crate::Failure::remedy).
     pub hasty: FxHashMap<FactId, Choice>,
+    /// The facts that hold because a position took a proxy, each with that position.
+    pub proxies: FxHashMap<FactId, Var>,
     /// See [`crate::Solution::strained`].
     pub strained: BTreeSet<Atom>,
     pub counts: Counts,
@@ -127,6 +129,7 @@ impl Solver {
             flips: BTreeSet::new(),
             retractable: FxHashMap::default(),
             hasty: FxHashMap::default(),
+            proxies: FxHashMap::default(),
             strained: BTreeSet::new(),
             counts: Counts::default(),
             stage: Stage::Stating,

@@ -6,7 +6,7 @@ use super::demand::Demand;
 use super::{Solver, Stage};
 use crate::blame::FailureKind;
 use crate::constraint::Replacement;
-use crate::ids::{Atom, Subst, Var};
+use crate::ids::{Atom, FactId, Subst, Var};
 use crate::system::System;
 use crate::variable::{Cause, Delivery, Kind, Role};
 
@@ -180,12 +180,27 @@ impl Solver {
         true
     }
 
-    /// Takes a way whose replacement reaches the atom already, so that growing it costs nothing.
+    /// Takes a way whose replacement reaches the atom already, so that growing it adds no root. Its
+    /// binder is then a *proxy* for the atom.
     pub(super) fn through_reaching_argument(&mut self, delivery: Delivery, route: &Route) -> bool {
-        let is_component = self.system.position(route.base).is_some_and(|it| it.is_component);
-        self.reaching_way(self.atom(delivery), route)
-            .filter(|way| !is_component || way.role == Some(Role::Instance))
-            .is_some_and(|way| self.take(way, delivery, route))
+        let (atom, position) = (self.atom(delivery), self.system.position(route.base));
+        if position.is_some_and(|it| it.is_direct)
+            && (self.can_hold(route.base, atom) || !self.system.own(atom).is_fresh)
+        {
+            return false;
+        }
+        let is_component = position.is_some_and(|it| it.is_component);
+        let way = self.reaching_way(atom, route);
+        let Some(way) = way.filter(|way| !is_component || way.role == Some(Role::Instance)) else {
+            return false;
+        };
+        let known = self.system.facts.len();
+        self.take(way, delivery, route);
+        if position.is_some() {
+            let added = (known as u32..self.system.facts.len() as u32).map(FactId);
+            self.proxies.extend(added.map(|fact| (fact, route.base)));
+        }
+        true
     }
 
     /// Where a written qualifier has several quantifiers, and other positions pin each of them down,
