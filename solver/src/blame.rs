@@ -175,6 +175,10 @@ impl Solver {
         positions
     }
 
+    pub(crate) fn variables_behind(&self, last: Delivery) -> Vec<Var> {
+        self.grounds(last, &mut FxHashSet::default()).map(|id| self.system.facts[id].var).collect()
+    }
+
     /// The facts that `last` rests on and that are not `visited` yet, the nearest first.
     fn grounds(
         &self,

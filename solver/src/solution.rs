@@ -208,6 +208,13 @@ impl Solution {
         self.solver.routes_behind(failure.delivery)
     }
 
+    /// The variables with the atoms that `failure` rests on, the nearest first. It is no part of the
+    /// stable API.
+    #[doc(hidden)]
+    pub fn variables_behind(&self, failure: &Failure) -> Vec<Var> {
+        self.solver.variables_behind(failure.delivery)
+    }
+
     /// The positions that took a *proxy*, a binder whose replacement reaches what they were to take,
     /// where a failure rests on that. It is no part of the stable API.
     #[doc(hidden)]

@@ -31,10 +31,17 @@ impl Round {
         }
         let owners: FxHashMap<Var, Atom> =
             generated.dispensable.keys().map(|&atom| (solution.qualifier(atom), atom)).collect();
+        let homes = generated.dispensable.keys().filter_map(|atom| {
+            Some((solution.class(generated.homes.get(atom)?.var), *atom))
+        });
+        let homes: FxHashMap<Var, Atom> = homes.collect();
         let mut meetings = Vec::new();
         for failure in solution.failures().iter().take(TRACED) {
             meetings.push((failure.atom, failure.target));
             meetings.extend(solution.explain(failure).iter().map(|it| (it.atom, failure.target)));
+            // A position may have done without its quantifier, as that could not have fitted either.
+            let passed = solution.variables_behind(failure).into_iter();
+            meetings.extend(passed.filter_map(|var| Some((*homes.get(&var)?, failure.target))));
             // The quantifier was unfolded there, and now its bound admits nothing.
             if let Some(&quantifier) = owners.get(&failure.target) {
                 let pins = solution.why_precise(failure.target);
