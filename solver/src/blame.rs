@@ -98,6 +98,7 @@ impl Solver {
     pub(crate) fn retract(&mut self) {
         let mut searched = FxHashMap::default();
         let mut retractions = Vec::new();
+        self.conflicts = self.stuck.iter().map(|&(delivery, _)| delivery).collect();
         for (delivery, kind) in std::mem::take(&mut self.stuck) {
             let constraint = self.constraint(delivery.edge);
             tracing::debug!(atom = self.atom(delivery).0, ?kind, ?constraint, "stuck");
@@ -165,22 +166,12 @@ impl Solver {
         Err(farthest)
     }
 
-    /// The positions with a proxy that a stuck delivery rests on.
-    pub(crate) fn proxied(&self) -> Vec<Var> {
-        let (mut visited, mut positions) = (FxHashSet::default(), Vec::new());
-        for &(delivery, _) in self.stuck.iter().filter(|_| !self.proxies.is_empty()) {
-            let grounds = self.grounds(delivery, &mut visited);
-            positions.extend(grounds.filter_map(|fact| self.proxies.get(&fact)));
-        }
-        positions
-    }
-
     pub(crate) fn variables_behind(&self, last: Delivery) -> Vec<Var> {
         self.grounds(last, &mut FxHashSet::default()).map(|id| self.system.facts[id].var).collect()
     }
 
     /// The facts that `last` rests on and that are not `visited` yet, the nearest first.
-    fn grounds(
+    pub(crate) fn grounds(
         &self,
         last: Delivery,
         visited: &mut FxHashSet<FactId>,

@@ -215,11 +215,11 @@ impl Solution {
         self.solver.variables_behind(failure.delivery)
     }
 
-    /// The positions that took a *proxy*, a binder whose replacement reaches what they were to take,
-    /// where a failure rests on that. It is no part of the stable API.
+    /// The [guesses](crate::System::forbid) that the failures and flips rest on, the nearest first. It is
+    /// no part of the stable API.
     #[doc(hidden)]
-    pub fn proxied(&self) -> Vec<Var> {
-        self.solver.proxied()
+    pub fn suspects(&self) -> Vec<(Var, Atom)> {
+        self.solver.suspects()
     }
 
     /// The binders whose replacement grew, for the sake of an overlap, by an atom that it only may

@@ -44,6 +44,8 @@ pub struct System {
     pub(crate) repaired: FxHashMap<Choice, Var>,
     /// See [`Self::divert`].
     pub(crate) diverted: FxHashSet<Var>,
+    /// See [`Self::forbid`].
+    pub(crate) forbidden: FxHashSet<(Var, Atom)>,
 }
 
 /// The origin of what the solver makes for itself.
@@ -79,6 +81,7 @@ impl System {
             grows_unrelated: false,
             repaired: FxHashMap::default(),
             diverted: FxHashSet::default(),
+            forbidden: FxHashSet::default(),
         };
         system.variable(Kind::Fixed(Scope::ROOT), NOWHERE);
         system.bind(Scope::ROOT, BinderKind::Local, Var::EMPTY);

@@ -52,7 +52,6 @@ pub struct Position {
     pub(crate) quantifier: Option<Atom>,
     pub(crate) is_component: bool,
     pub(crate) is_container: bool,
-    pub(crate) is_direct: bool,
 }
 
 impl Position {
@@ -66,7 +65,6 @@ impl Position {
             quantifier: None,
             is_component: false,
             is_container: false,
-            is_direct: false,
         }
     }
 
@@ -98,13 +96,6 @@ impl Position {
     #[doc(hidden)]
     pub fn container(self) -> Self {
         Self { is_container: true, ..self }
-    }
-
-    /// The position takes no [proxy](crate::Solution::proxied) for an atom that it can name or unfold.
-    /// It is no part of the stable API.
-    #[doc(hidden)]
-    pub fn direct(self) -> Self {
-        Self { is_direct: true, ..self }
     }
 }
 

@@ -143,7 +143,7 @@ impl Generator<'_> {
                 node.into(),
             ),
             ArgumentKind::Type(shape, written) => {
-                let ty = self.open(Template { shape, written }, site, callee.span);
+                let ty = self.open_argument(Template { shape, written }, site, callee.span);
                 let qual = self.written_qualifier(written).map(|qualifier| self.fixed(qualifier));
                 self.pass_type(callee, ty, qual);
             }

@@ -15,6 +15,14 @@ pub(crate) struct Site {
     path: u32,
 }
 
+/// The same for a variable or an atom. Other decisions can shift it, which only misleads the search.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Locus {
+    pub span: Span,
+    /// How many others come from that span before it.
+    pub ordinal: u32,
+}
+
 /// The steps that lead from one [`Site`] to another.
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Part {
@@ -46,9 +54,8 @@ pub(crate) enum Decision {
     /// Describe the parameter by a quantifier that comes before all others. Two such parameters can
     /// each overlap with a third, and stay separate.
     Separate(Site),
-    /// Let the positions of the type that is opened here name or unfold an atom, sooner than take a
-    /// parameter or quantifier that reaches it.
-    Direct(Span),
+    /// Do not guess the atom at the second locus for the variable at the first.
+    Forbid(Locus, Locus),
     /// Give the definition a first quantifier that takes only overlaps.
     Slack(NodeId),
     /// Keep this parameter of the definition out of the domains that are diverted.
@@ -59,7 +66,7 @@ pub(crate) enum Decision {
     Parametric,
     /// Exempt the types that are made for this node from the parametric form.
     Free(NodeId),
-    /// Let base values inside cells have qualifiers.
+    /// Let base values inside cells and type arguments have qualifiers.
     TrackBaseContents,
     /// Grow no argument for the sake of an overlap before all calls have been seen.
     Patience,
@@ -81,7 +88,7 @@ impl Decision {
             | Self::Screen(node, _)
             | Self::Divert(node, _)
             | Self::Free(node) => Some(node),
-            Self::Direct(_)
+            Self::Forbid(..)
             | Self::Parametric
             | Self::TrackBaseContents
             | Self::Patience

@@ -26,7 +26,7 @@ use reach_solver::{
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
-pub(crate) use self::choice::{Decision, Decisions, Dispensable};
+pub(crate) use self::choice::{Decision, Decisions, Dispensable, Locus};
 use self::draft::{Block, Draft, DraftId, DraftKind};
 use self::reason::{Provenance, Reason};
 use self::types::{QTy, TyId, TypeBinding, TypeBindingId, Types};

@@ -101,6 +101,12 @@ impl<'a> Generator<'a> {
         )
     }
 
+    /// The same for a type argument.
+    pub(super) fn open_argument(&mut self, template: Template, site: Site, span: Span) -> TyId {
+        let place = Place { is_argument: true, ..Place::outer(self.scope) };
+        self.open_inside(template, place, &mut Opening::new(site, self.scope, span))
+    }
+
     pub(super) fn open_qualified(
         &mut self,
         template: Template,
@@ -144,8 +150,9 @@ impl<'a> Generator<'a> {
         let stage = (self.staged(template.shape))
             .map(|var| self.begin_stage(var, (layer.domain, &mut domain.qual), place, opening));
         let place = stage.map_or(place, |stage| stage.place);
-        let is_untracked =
-            !place.is_invariant && self.written_qualifier(layer.result.written).is_none();
+        let is_untracked = !place.is_invariant
+            && !self.tracks_bases(place)
+            && self.written_qualifier(layer.result.written).is_none();
         if let (Sort::Term, Shape::Base(base), true) =
             (layer.sort, self.tree.shapes[layer.result.shape], is_untracked)
         {
@@ -251,9 +258,6 @@ impl<'a> Generator<'a> {
         }
         if matches!(plan, Plan::Data) && !opening.payloads.is_empty() {
             position = position.container();
-        }
-        if self.is_on(Decision::Direct(opening.span)) {
-            position = position.direct();
         }
         let quantifier = match generalised {
             Generalised::Not => None,

@@ -30,6 +30,8 @@ pub(super) struct Place {
     pub scope: Scope,
     pub is_inner: bool,
     pub is_invariant: bool,
+    /// It is inside a type argument, which the callee may have in a cell.
+    pub is_argument: bool,
     pub is_hidden: bool,
     /// It is inside a bound, where no outside name may occur.
     pub is_closed: bool,
@@ -52,6 +54,7 @@ impl Place {
             scope,
             is_inner: false,
             is_invariant: false,
+            is_argument: false,
             is_hidden: false,
             is_closed: false,
             is_confined: false,

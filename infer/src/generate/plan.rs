@@ -125,15 +125,17 @@ impl<'a> Generator<'a> {
         });
     }
 
+    /// Whether a base type has a qualifier of its own at `place`.
+    pub(super) fn tracks_bases(&self, place: Place) -> bool {
+        (place.is_invariant || place.is_argument) && self.is_on(Decision::TrackBaseContents)
+    }
+
     pub(super) fn plan(&self, template: Template, place: Place, opening: &mut Opening) -> Plan<'a> {
         let site = opening.site.at(Part::Nth(opening.positions));
         opening.positions += 1;
         let shape = self.tree.shapes[template.shape];
         let written = self.written_qualifier(template.written);
-        if written.is_none()
-            && matches!(shape, Shape::Base(_))
-            && !(place.is_invariant && self.is_on(Decision::TrackBaseContents))
-        {
+        if written.is_none() && matches!(shape, Shape::Base(_)) && !self.tracks_bases(place) {
             return Plan::Untracked;
         }
         let follows_inner_position = opening.has_inner_position;

@@ -31,9 +31,10 @@ impl Round {
         }
         let owners: FxHashMap<Var, Atom> =
             generated.dispensable.keys().map(|&atom| (solution.qualifier(atom), atom)).collect();
-        let homes = generated.dispensable.keys().filter_map(|atom| {
-            Some((solution.class(generated.homes.get(atom)?.var), *atom))
-        });
+        let homes = generated
+            .dispensable
+            .keys()
+            .filter_map(|atom| Some((solution.class(generated.homes.get(atom)?.var), *atom)));
         let homes: FxHashMap<Var, Atom> = homes.collect();
         let mut meetings = Vec::new();
         for failure in solution.failures().iter().take(TRACED) {
@@ -62,11 +63,34 @@ impl Round {
 
     /// Each homeless quantifier in each position that has turned out to need one.
     pub(super) fn possible_homes(&self) -> Vec<Decision> {
-        let mut used: Vec<_> = self.generated.dispensable.iter().collect();
-        used.retain(|(atom, _)| self.solution.is_used(**atom));
-        used.sort_by_key(|(atom, _)| **atom);
-        let homes = used.into_iter().flat_map(|(_, Dispensable { site, homeless, .. })| {
-            homeless.iter().map(|&quantifier| Decision::Share(*site, quantifier))
+        self.offers(|atom| self.solution.is_used(atom), |it| &it.homeless)
+    }
+
+    /// Each written quantifier in each position of its definition that has an inferred one in use, or
+    /// that a failure rests on.
+    pub(super) fn other_homes(&self) -> Vec<Decision> {
+        let Self { generated, solution, .. } = self;
+        let mut behind = FxHashSet::default();
+        for failure in solution.failures().iter().take(TRACED) {
+            behind.extend(solution.variables_behind(failure).into_iter().chain([failure.target]));
+        }
+        let is_blamed = |atom| {
+            generated.homes.get(&atom).is_some_and(|it| behind.contains(&solution.class(it.var)))
+        };
+        self.offers(|atom| solution.is_used(atom) || is_blamed(atom), |it| &it.written)
+    }
+
+    /// Each of the `candidates` in the position of each inferred quantifier that `is_wanted`.
+    fn offers(
+        &self,
+        is_wanted: impl Fn(Atom) -> bool,
+        candidates: impl Fn(&Dispensable) -> &[BinderId],
+    ) -> Vec<Decision> {
+        let mut wanted: Vec<_> = self.generated.dispensable.iter().collect();
+        wanted.retain(|(atom, _)| is_wanted(**atom));
+        wanted.sort_by_key(|(atom, _)| **atom);
+        let homes = wanted.into_iter().flat_map(|(_, it)| {
+            candidates(it).iter().map(|&quantifier| Decision::Share(it.site, quantifier))
         });
         homes.collect()
     }

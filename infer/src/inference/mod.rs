@@ -1,5 +1,6 @@
 //! Finding the qualifiers of a shaped program.
 
+mod backtrack;
 mod homes;
 mod remedies;
 mod search;

@@ -55,13 +55,6 @@ impl Round {
         starts
     }
 
-    /// A proxy adds no root, but may not fit a qualifier that the atom itself would. These decisions
-    /// do without the proxies that the failures rest on.
-    pub(super) fn directions(&self) -> Vec<Decision> {
-        let span = |var| self.generated.provenance(self.solution.origin(var)).span;
-        self.solution.proxied().into_iter().map(span).map(Decision::Direct).collect()
-    }
-
     /// Where two parameters overlap only by way of a third binder, the decisions to separate them.
     pub(super) fn separations(&self, tree: &Tree) -> Vec<Decision> {
         let Self { generated, solution, .. } = self;

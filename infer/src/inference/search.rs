@@ -3,6 +3,7 @@
 use reach_solver::{Counts, Solution};
 use rustc_hash::FxHashSet;
 
+use super::backtrack::Loci;
 use super::{TRACED, source_of};
 use crate::analysis::Timings;
 use crate::generate::{Decision, Decisions, Generated, generate};
@@ -24,11 +25,13 @@ pub(super) struct Search<'a> {
     options: &'a Options,
     timings: &'a mut Timings,
     /// The rounds of the present search, and their sizes summed.
-    spent: (u64, usize),
+    pub spent: (u64, usize),
     /// The rounds of all searches.
     rounds: u64,
     /// Their steps, visits and sweeps.
     work: Counts,
+    /// While backtracking, the decisions against the guesses behind each round's conflicts.
+    pub suspects: Option<Vec<Vec<Decision>>>,
 }
 
 pub(super) struct Round {
@@ -45,7 +48,15 @@ pub(super) struct Outcome {
 
 impl<'a> Search<'a> {
     pub(super) fn new(tree: &'a Tree, options: &'a Options, timings: &'a mut Timings) -> Self {
-        Self { tree, options, timings, spent: (0, 0), rounds: 0, work: Counts::default() }
+        Self {
+            tree,
+            options,
+            timings,
+            spent: (0, 0),
+            rounds: 0,
+            work: Counts::default(),
+            suspects: None,
+        }
     }
 
     /// All the rounds so far, and their work with the sizes of `solution`.
@@ -56,9 +67,17 @@ impl<'a> Search<'a> {
         (self.rounds, counts)
     }
 
+    pub(super) fn best(&mut self) -> Result<Outcome, Vec<Diagnostic>> {
+        let outcome = self.preferred()?;
+        let forms = [Decisions::from_iter([Decision::Parametric]), Decisions::default()];
+        let forms = forms.into_iter().skip(usize::from(!self.tree.has_encoding()));
+        let round = outcome.round.invites_backtracking().then(|| self.backtrack(forms)).flatten();
+        Ok(round.map_or(outcome, |round| Outcome { round, persistent: None }))
+    }
+
     /// No form of encoded data serves all programs. The parametric one comes first, as it does not
     /// depend on the order of the calls. If neither is accepted, the one with fewer failures is reported.
-    pub(super) fn best(&mut self) -> Result<Outcome, Vec<Diagnostic>> {
+    fn preferred(&mut self) -> Result<Outcome, Vec<Diagnostic>> {
         let form = Decisions::from_iter([Decision::Parametric]);
         let parametric = self.tree.has_encoding().then(|| self.run(&form).ok()).flatten();
         let Some(parametric) = parametric else { return self.run(&Decisions::default()) };
@@ -116,9 +135,8 @@ impl<'a> Search<'a> {
         let mut decisions = form.clone();
         let mut round = self.settle(&mut decisions)?;
         let homes = round.possible_homes();
-        let (tree, directions) = (self.tree, round.directions());
-        let separations = |round: &Round| round.separations(tree);
-        if let Some(round) = self.pursue(form, separations(&round), separations) {
+        let separations = round.separations(self.tree);
+        if let Some(round) = self.separated(form, separations) {
             return Ok(Outcome { round, persistent: None });
         }
         let mut best = None;
@@ -140,7 +158,6 @@ impl<'a> Search<'a> {
                 start.extend(form);
                 self.settle(&mut start).ok().filter(|other| other.faults() == 0)
             });
-            let other = other.or_else(|| self.pursue(form, directions, Round::directions));
             round = other.unwrap_or(round);
         }
         let Some((_, mut decisions)) = best.filter(|(faults, _)| *faults < round.faults()) else {
@@ -154,18 +171,13 @@ impl<'a> Search<'a> {
         Ok(Outcome { round: self.settle(&mut decisions)?, persistent })
     }
 
-    /// A round without failures, if starting over with the decisions `next` leads to one. Each wrapper
-    /// around a definition may need the same in its turn, so `more` is asked of each round that fails.
-    fn pursue(
-        &mut self,
-        form: &Decisions,
-        mut next: Vec<Decision>,
-        more: impl Fn(&Round) -> Vec<Decision>,
-    ) -> Option<Round> {
+    /// A round without failures, if separating parameters leads to one. Each wrapper around a
+    /// definition may need the same in its turn.
+    fn separated(&mut self, form: &Decisions, mut separations: Vec<Decision>) -> Option<Round> {
         let mut start = form.clone();
         while !self.is_exhausted() {
             let known = start.len();
-            start.extend(next);
+            start.extend(separations);
             if start.len() == known {
                 break;
             }
@@ -173,13 +185,13 @@ impl<'a> Search<'a> {
             if round.faults() == 0 {
                 return Some(round);
             }
-            next = more(&round);
+            separations = round.separations(self.tree);
         }
         None
     }
 
     /// This ends: every round but the last turns on a decision, and a program has finitely many.
-    fn settle(&mut self, decisions: &mut Decisions) -> Result<Round, Vec<Diagnostic>> {
+    pub(super) fn settle(&mut self, decisions: &mut Decisions) -> Result<Round, Vec<Diagnostic>> {
         loop {
             let round = self.round(decisions)?;
             let homes = round.evident_homes();
@@ -230,15 +242,20 @@ impl<'a> Search<'a> {
     }
 
     fn round(&mut self, decisions: &Decisions) -> Result<Round, Vec<Diagnostic>> {
-        let (generated, system) =
+        let (generated, mut system) =
             self.timings.time("generate", || generate(self.tree, self.options, decisions));
         if !generated.diagnostics.is_empty() {
             return Err(generated.diagnostics);
         }
         self.rounds += 1;
         self.spent = (self.spent.0 + 1, self.spent.1 + system.size());
+        let loci = self.suspects.is_some().then(|| Loci::of(&system, &generated));
+        loci.iter().for_each(|loci| loci.forbid(decisions, &mut system));
         let (solution, reference) =
             self.timings.time("solve", || reference::solve(system, self.options.solver));
+        if let Some((suspects, loci)) = self.suspects.as_mut().zip(loci) {
+            suspects.push(loci.suspects(&solution));
+        }
         let counts = solution.counts();
         self.work.steps += counts.steps;
         self.work.closure_visits += counts.closure_visits;

@@ -143,9 +143,7 @@ impl Solver {
                 && self.through_quantifier(delivery, &route, demand))
             || self.make_growing(delivery, &route, demand)
             || (demand != Demand::Overlap && self.through_present_argument(delivery, &route))
-            || (demand == Demand::Overlap
-                && position.is_some()
-                && self.widen_any(delivery, &route));
+            || (position.is_some() && self.widen_any(delivery, &route, demand));
         if !placed {
             let kind = if demand == Demand::Overlap {
                 FailureKind::Overlap
@@ -196,6 +194,9 @@ impl Solver {
     }
 
     fn name(&mut self, delivery: Delivery, name: Atom, route: &Route) -> bool {
+        if !self.may_guess(route.base, name) {
+            return false;
+        }
         // One callback's self-reference in a generic signature would cost every caller precision.
         if let BinderKind::Opaque(Some(coercion)) = self.system.binders[self.atom(delivery)].kind
             && self.quantifier_for(route, Atom::FRESH).is_some()

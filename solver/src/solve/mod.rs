@@ -9,6 +9,7 @@ mod classes;
 mod closure;
 mod demand;
 mod domain;
+mod guess;
 mod propagate;
 mod record;
 mod reread;
@@ -86,6 +87,8 @@ pub(crate) struct Solver {
     pub domains: Domains,
     /// Deliveries that found no place.
     pub stuck: Vec<(Delivery, FailureKind)>,
+    /// The same, before any has been turned into a flip.
+    pub conflicts: Vec<Delivery>,
     /// Those of overlaps that do not count while their call is precise. Its argument may yet grow.
     waived: Vec<(Delivery, FailureKind)>,
     pub flips: BTreeSet<Choice>,
@@ -93,8 +96,6 @@ pub(crate) struct Solver {
     pub retractable: FxHashMap<FactId, Choice>,
     /// The same, where the choice is only a [remedy](crate::Failure::remedy).
     pub hasty: FxHashMap<FactId, Choice>,
-    /// The facts that hold because a position took a proxy, each with that position.
-    pub proxies: FxHashMap<FactId, Var>,
     /// See [`crate::Solution::strained`].
     pub strained: BTreeSet<Atom>,
     pub counts: Counts,
@@ -115,6 +116,8 @@ impl Solver {
         let _span = tracing::debug_span!("solve", constraints = system.constraints.len()).entered();
         let scopes = Scopes::new(&system.binders);
         let classes = Classes::merge(&mut system, &scopes);
+        system.forbidden =
+            system.forbidden.iter().map(|&(var, it)| (classes.find(var), it)).collect();
         let mut solver = Self {
             edges: Vec::new(),
             calls: Calls::new(&system),
@@ -125,11 +128,11 @@ impl Solver {
             classes,
             domains: Domains::default(),
             stuck: Vec::new(),
+            conflicts: Vec::new(),
             waived: Vec::new(),
             flips: BTreeSet::new(),
             retractable: FxHashMap::default(),
             hasty: FxHashMap::default(),
-            proxies: FxHashMap::default(),
             strained: BTreeSet::new(),
             counts: Counts::default(),
             stage: Stage::Stating,
@@ -162,6 +165,7 @@ impl Solver {
         entries.truncate(1);
         entries.shrink_to_fit();
         (self.edges, self.stuck, self.calls, self.unfolded, self.domains) = Default::default();
+        self.conflicts.clear();
         self.system.vars.iter_mut().for_each(|variable| variable.readers = None);
     }
 

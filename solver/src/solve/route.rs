@@ -6,7 +6,7 @@ use super::demand::Demand;
 use super::{Solver, Stage};
 use crate::blame::FailureKind;
 use crate::constraint::Replacement;
-use crate::ids::{Atom, FactId, Subst, Var};
+use crate::ids::{Atom, Subst, Var};
 use crate::system::System;
 use crate::variable::{Cause, Delivery, Kind, Role};
 
@@ -86,6 +86,7 @@ impl Solver {
                     && let Some(binder) =
                         inward(&self.system, &route.levels[level + 1..], entry.binder)
                     && self.can_hold(route.base, binder)
+                    && self.may_guess(route.base, binder)
                 {
                     let role = self.system.position(value).map(|position| position.role);
                     ways.push(Way {
@@ -107,6 +108,7 @@ impl Solver {
         self.system.contains(way.value, atom)
             || matches!(way.role, Some(Role::Argument | Role::Instance))
                 && self.can_hold(way.value, atom)
+                && self.may_guess(way.value, atom)
     }
 
     /// Whether the replacement was made by a call that is over by the time of `delivery`.
@@ -180,27 +182,12 @@ impl Solver {
         true
     }
 
-    /// Takes a way whose replacement reaches the atom already, so that growing it adds no root. Its
-    /// binder is then a *proxy* for the atom.
+    /// Takes a way whose replacement reaches the atom already, so that growing it costs nothing.
     pub(super) fn through_reaching_argument(&mut self, delivery: Delivery, route: &Route) -> bool {
-        let (atom, position) = (self.atom(delivery), self.system.position(route.base));
-        if position.is_some_and(|it| it.is_direct)
-            && (self.can_hold(route.base, atom) || !self.system.own(atom).is_fresh)
-        {
-            return false;
-        }
-        let is_component = position.is_some_and(|it| it.is_component);
-        let way = self.reaching_way(atom, route);
-        let Some(way) = way.filter(|way| !is_component || way.role == Some(Role::Instance)) else {
-            return false;
-        };
-        let known = self.system.facts.len();
-        self.take(way, delivery, route);
-        if position.is_some() {
-            let added = (known as u32..self.system.facts.len() as u32).map(FactId);
-            self.proxies.extend(added.map(|fact| (fact, route.base)));
-        }
-        true
+        let is_component = self.system.position(route.base).is_some_and(|it| it.is_component);
+        self.reaching_way(self.atom(delivery), route)
+            .filter(|way| !is_component || way.role == Some(Role::Instance))
+            .is_some_and(|way| self.take(way, delivery, route))
     }
 
     /// Where a written qualifier has several quantifiers, and other positions pin each of them down,
@@ -297,20 +284,22 @@ impl Solver {
         self.ways(route, atom).into_iter().find(is_slack)
     }
 
-    /// Whether the way's binder is all that the domain lacks for the precise rule to admit the call.
+    /// Whether the precise rule admits the call, once the way's binder is in the domain and replaced.
     fn would_be_precise(&mut self, way: Way, delivery: Delivery, route: &Route) -> bool {
         let argument = self.constraint(delivery.edge).source();
         let atoms: SmallVec<[Atom; 8]> = self.system.vars[argument].set.atoms().collect();
-        !self.system.contains(route.base, way.binder)
-            && atoms.into_iter().all(|atom| {
-                atom != Atom::FRESH
-                    && (self.is_covered(atom, way.value) || self.is_covered(atom, route.target))
-            })
+        atoms.into_iter().all(|atom| {
+            atom != Atom::FRESH
+                && (self.is_covered(atom, way.value) || self.is_covered(atom, route.target))
+        })
     }
 
-    /// The last resort for an overlap, if it is [allowed](System::allow_unrelated_growth).
-    pub(super) fn widen_any(&mut self, delivery: Delivery, route: &Route) -> bool {
-        if !self.system.grows_unrelated || self.stage == Stage::Stating {
+    /// The last resort for an overlap, if it is [allowed](System::allow_unrelated_growth), and for any
+    /// demand once a guess is [forbidden](System::forbid).
+    pub(super) fn widen_any(&mut self, delivery: Delivery, route: &Route, demand: Demand) -> bool {
+        let is_allowed = !self.system.forbidden.is_empty()
+            || self.system.grows_unrelated && demand == Demand::Overlap;
+        if !is_allowed || self.stage == Stage::Stating {
             return false;
         }
         let atom = self.atom(delivery);
