@@ -233,13 +233,15 @@ impl Solver {
         {
             return self.take(slack, delivery, route);
         }
-        if !self.system.contains(way.value, atom) && self.would_be_precise(way, delivery, route) {
-            self.add(way.binder, route.base, Cause::Routed(delivery));
-            self.stuck.push((delivery, FailureKind::Overlap));
-            return true;
-        }
         if self.system.contains(way.value, atom) {
             return self.take(way, delivery, route);
+        }
+        if let Some(binders) = self.precise_with(way, delivery, route) {
+            for binder in binders {
+                self.add(binder, route.base, Cause::Routed(delivery));
+            }
+            self.stuck.push((delivery, FailureKind::Overlap));
+            return true;
         }
         if self.stage == Stage::Sweeping {
             let way = self.relieve(way, delivery, route);
@@ -284,14 +286,22 @@ impl Solver {
         self.ways(route, atom).into_iter().find(is_slack)
     }
 
-    /// Whether the precise rule admits the call, once the way's binder is in the domain and replaced.
-    fn would_be_precise(&mut self, way: Way, delivery: Delivery, route: &Route) -> bool {
+    /// The binders, that of `way` among them, with which the domain admits the call by the precise
+    /// rule while no replacement grows.
+    fn precise_with(&mut self, way: Way, delivery: Delivery, route: &Route) -> Option<Vec<Atom>> {
         let argument = self.constraint(delivery.edge).source();
         let atoms: SmallVec<[Atom; 8]> = self.system.vars[argument].set.atoms().collect();
-        atoms.into_iter().all(|atom| {
-            atom != Atom::FRESH
-                && (self.is_covered(atom, way.value) || self.is_covered(atom, route.target))
-        })
+        let mut binders = vec![way.binder];
+        for atom in atoms {
+            if atom == Atom::FRESH {
+                return None;
+            }
+            if !self.is_covered(atom, way.value) && !self.is_covered(atom, route.target) {
+                let mut ways = self.ways(route, atom).into_iter();
+                binders.push(ways.find(|other| self.is_covered(atom, other.value))?.binder);
+            }
+        }
+        Some(binders)
     }
 
     /// The last resort for an overlap, if it is [allowed](System::allow_unrelated_growth), and for any
