@@ -11,6 +11,7 @@ pub struct Options {
     /// Which parameters may accept a fresh argument.
     pub parameters: Parameters,
     pub(crate) purpose: Purpose,
+    pub(crate) effort: Effort,
     /// Who chooses the arena of each unscoped allocation.
     pub arenas: Arenas,
     /// What solves the constraints.
@@ -90,4 +91,15 @@ pub(crate) enum Purpose {
     Anything,
     /// Diagnostics, bindings and annotations. Each phase frees what those do not need.
     Annotating,
+}
+
+/// How far the search for a solution goes. Each level includes those before it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Effort {
+    /// The first form: the parametric one, if there is encoded data.
+    FirstForm,
+    /// The free form too.
+    BothForms,
+    #[default]
+    Backtracking,
 }

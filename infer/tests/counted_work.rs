@@ -5,33 +5,40 @@
 mod families;
 
 use std::collections::BTreeMap;
-use std::process::Command;
+use std::process::{Command, Output};
 
 use families::{FAMILIES, Family};
 
 const SMALL: usize = 1_000;
 const FACTOR: u64 = 4;
 
-/// The counts that `--timings` prints.
-fn counts(family: &Family, lines: usize) -> BTreeMap<String, u64> {
+/// What `infer --timings` prints for `text`, and the counts in that.
+fn run(text: &[u8], flags: &[&str]) -> (Output, BTreeMap<String, u64>) {
     let file = tempfile::NamedTempFile::new().unwrap();
-    std::fs::write(&file, family.program(lines)).unwrap();
-    let output = Command::new(env!("CARGO_BIN_EXE_infer"))
-        .args(["--timings", "--format", "short"])
-        .arg(file.path())
-        .output()
-        .unwrap();
-    assert_eq!(
-        output.status.code(),
-        Some(if family.is_accepted() { 0 } else { 1 }),
-        "{}",
-        family.name
-    );
+    std::fs::write(&file, text).unwrap();
+    let mut command = Command::new(env!("CARGO_BIN_EXE_infer"));
+    let output = command.arg("--timings").args(flags).arg(file.path()).output().unwrap();
     let count = |line: &str| {
         let (name, count) = line.strip_prefix("  ")?.rsplit_once(' ')?;
         Some((name.trim().to_owned(), count.parse().ok()?))
     };
-    String::from_utf8_lossy(&output.stderr).lines().filter_map(count).collect()
+    let counts = String::from_utf8_lossy(&output.stderr).lines().filter_map(count).collect();
+    (output, counts)
+}
+
+fn counts(family: &Family, lines: usize) -> BTreeMap<String, u64> {
+    let (output, counts) = run(family.program(lines).as_bytes(), &["--format", "short"]);
+    let status = if family.is_accepted() { 0 } else { 1 };
+    assert_eq!(output.status.code(), Some(status), "{}", family.name);
+    counts
+}
+
+#[test]
+fn annotated_lists_take_no_more_rounds_than_bare_ones() {
+    let (annotated, before) = run(include_bytes!("../../corpus/programs/inventory.ra"), &[]);
+    let (again, after) = run(&annotated.stdout, &[]);
+    assert!(annotated.status.success() && again.status.success());
+    assert!(after["rounds"] <= before["rounds"], "{before:?} became {after:?}");
 }
 
 #[test]

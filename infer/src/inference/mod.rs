@@ -12,6 +12,7 @@ use rustc_hash::FxHashSet;
 use self::search::{Round, Search};
 use crate::analysis::Timings;
 use crate::generate::Generated;
+use crate::options::Effort;
 use crate::shapes::tree::Tree;
 use crate::{Diagnostic, Options, Span};
 
@@ -26,6 +27,7 @@ pub(crate) struct Inferred {
     pub solution: Solution,
     /// Where the values come from that every attempt failed on, if the reported one is not the last.
     persistent: Option<FxHashSet<Span>>,
+    pub effort: Effort,
     pub rounds: u64,
     /// The last round's sizes, and the work of all rounds.
     pub counts: Counts,
@@ -37,13 +39,21 @@ pub(crate) fn infer(
     timings: &mut Timings,
 ) -> Result<Inferred, Vec<Diagnostic>> {
     let mut search = Search::new(&tree, options, timings);
-    let outcome = search.best()?;
+    let (outcome, effort) = search.best()?;
     let Round { generated, solution, reference } = outcome.round;
-    let (rounds, counts) = search.effort(&solution);
+    let (rounds, counts) = search.work(&solution);
     if let Some(reference) = reference {
         timings.time("reference", || reference.confirm(&generated, &solution))?;
     }
-    Ok(Inferred { tree, generated, solution, persistent: outcome.persistent, rounds, counts })
+    Ok(Inferred {
+        tree,
+        generated,
+        solution,
+        persistent: outcome.persistent,
+        effort,
+        rounds,
+        counts,
+    })
 }
 
 impl Inferred {

@@ -7,6 +7,7 @@ use super::backtrack::Loci;
 use super::{TRACED, source_of};
 use crate::analysis::Timings;
 use crate::generate::{Decision, Decisions, Generated, generate};
+use crate::options::Effort;
 use crate::reference::{self, Reference};
 use crate::shapes::tree::Tree;
 use crate::{Code, Diagnostic, Options, Span};
@@ -60,33 +61,44 @@ impl<'a> Search<'a> {
     }
 
     /// All the rounds so far, and their work with the sizes of `solution`.
-    pub(super) fn effort(self, solution: &Solution) -> (u64, Counts) {
+    pub(super) fn work(self, solution: &Solution) -> (u64, Counts) {
         let mut counts = solution.counts();
         (counts.steps, counts.closure_visits, counts.sweeps) =
             (self.work.steps, self.work.closure_visits, self.work.sweeps);
         (self.rounds, counts)
     }
 
-    pub(super) fn best(&mut self) -> Result<Outcome, Vec<Diagnostic>> {
-        let outcome = self.preferred()?;
-        let forms = [Decisions::from_iter([Decision::Parametric]), Decisions::default()];
-        let forms = forms.into_iter().skip(usize::from(!self.tree.has_encoding()));
-        let round = outcome.round.invites_backtracking().then(|| self.backtrack(forms)).flatten();
-        Ok(round.map_or(outcome, |round| Outcome { round, persistent: None }))
+    /// The outcome, and the effort that it took.
+    pub(super) fn best(&mut self) -> Result<(Outcome, Effort), Vec<Diagnostic>> {
+        let (outcome, effort) = self.preferred()?;
+        if self.options.effort != Effort::Backtracking || !outcome.round.invites_backtracking() {
+            return Ok((outcome, effort));
+        }
+        let parametric =
+            self.tree.has_encoding().then(|| [Decision::Parametric].into_iter().collect());
+        let round = self.backtrack(parametric.into_iter().chain([Decisions::default()]));
+        Ok((
+            round.map_or(outcome, |round| Outcome { round, persistent: None }),
+            Effort::Backtracking,
+        ))
     }
 
     /// No form of encoded data serves all programs. The parametric one comes first, as it does not
     /// depend on the order of the calls. If neither is accepted, the one with fewer failures is reported.
-    fn preferred(&mut self) -> Result<Outcome, Vec<Diagnostic>> {
-        let form = Decisions::from_iter([Decision::Parametric]);
-        let parametric = self.tree.has_encoding().then(|| self.run(&form).ok()).flatten();
-        let Some(parametric) = parametric else { return self.run(&Decisions::default()) };
-        let faults = parametric.round.faults();
-        if faults == 0 {
-            return Ok(parametric);
+    fn preferred(&mut self) -> Result<(Outcome, Effort), Vec<Diagnostic>> {
+        let free = Decisions::default();
+        if !self.tree.has_encoding() {
+            return Ok((self.run(&free)?, Effort::FirstForm));
         }
-        let free = self.run(&Decisions::default()).ok();
-        Ok(free.filter(|free| free.round.faults() <= faults).unwrap_or(parametric))
+        let Ok(parametric) = self.run(&Decisions::from_iter([Decision::Parametric])) else {
+            return Ok((self.run(&free)?, Effort::BothForms));
+        };
+        let faults = parametric.round.faults();
+        if faults == 0 || self.options.effort == Effort::FirstForm {
+            return Ok((parametric, Effort::FirstForm));
+        }
+        let free = self.run(&free).ok().filter(|free| free.round.faults() <= faults);
+        Ok((free.unwrap_or(parametric), Effort::BothForms))
     }
 
     /// Where an overlap strains a parameter, slack is more precise. But it ties together all the

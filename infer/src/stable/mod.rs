@@ -34,8 +34,6 @@ pub(crate) fn annotations(
     {
         return first.edits;
     }
-    // What is printed must not depend on whether a reference solver can take the longer text.
-    let options = &Options { solver: Solver::Fast, ..options.clone() };
     let mut source = Source::new("", text);
     let mut total = Vec::new();
     let wanted = Roots::new(&inferred.tree, &inferred.generated, &inferred.solution);
@@ -46,6 +44,9 @@ pub(crate) fn annotations(
             .as_ref()
             .and_then(|latest| Some((&latest.ast, latest.inferred.as_ref()?)))
             .unwrap_or((ast, inferred));
+        // What is printed must not depend on whether a reference solver can take the longer text, and
+        // must not take a longer search than the text that it came from.
+        let options = &Options { solver: Solver::Fast, effort: inferred.effort, ..options.clone() };
         let mut levels = Levels::new(ast, inferred, full.take());
         let accepted = loop {
             let edits = levels.edits();
