@@ -36,7 +36,16 @@ impl Round {
 impl Search<'_> {
     /// A round without failures, if one is found within the budget. Each start that fails is extended
     /// by one step in every way. Few failures and few steps go first.
-    pub(super) fn backtrack(&mut self, forms: impl Iterator<Item = Decisions>) -> Option<Round> {
+    pub(super) fn backtrack(
+        &mut self,
+        forms: impl Iterator<Item = Decisions> + Clone,
+    ) -> Option<Round> {
+        // An untracked base type can keep `♦` from a parameter far from where that fails.
+        let tracked = forms.clone().map(|mut form| {
+            form.insert(Decision::TrackBaseContents);
+            form
+        });
+        let forms = forms.chain(tracked);
         let mut pending: BTreeMap<_, _> = forms.enumerate().map(|(n, it)| ((0, n), it)).collect();
         let mut seen: Vec<Decisions> = pending.values().cloned().collect();
         self.spent = (0, 0);
