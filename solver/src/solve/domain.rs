@@ -209,11 +209,15 @@ impl Solver {
         quantifier
     }
 
-    /// Whether `quantifier` could stand where a parameter was pinned, or in an instance there.
+    /// Whether `quantifier` could stand where a parameter was pinned, or in an instance there, or
+    /// give way to a written bound.
     fn can_follow(&self, quantifier: Atom, pin: Pin) -> bool {
         let is_generic =
             self.system.position(pin.landing).is_some_and(|position| position.quantifier.is_some());
-        self.can_hold(pin.landing, quantifier) || is_generic && !pin.is_binding
+        let bound = self.system.own(quantifier);
+        self.can_hold(pin.landing, quantifier)
+            || is_generic && !pin.is_binding
+            || matches!(bound.kind, Kind::Fixed(_)) && !bound.is_fresh
     }
 
     /// A parameter that only goes into one other position can be described by that one's quantifier.
