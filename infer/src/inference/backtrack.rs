@@ -1,15 +1,15 @@
 //! The last resort: ruling out the solver's guesses that a failure rests on, one by one.
 
 use std::collections::BTreeMap;
-use std::hash::Hash;
 
 use indexmap::IndexMap;
 use reach_solver::{Atom, FailureKind, Origin, Solution, System, Var};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::search::{Round, Search};
+use super::search::{Round, Search, Spent};
 use crate::generate::reason::Reason;
 use crate::generate::{Decision, Decisions, Generated, Locus};
+use crate::shapes::tree::Tree;
 
 /// Backtracking ends after this many rounds.
 const ROUNDS: u64 = 256;
@@ -36,22 +36,14 @@ impl Round {
 impl Search<'_> {
     /// A round without failures, if one is found within the budget. Each start that fails is extended
     /// by one step in every way. Few failures and few steps go first.
-    pub(super) fn backtrack(
-        &mut self,
-        forms: impl Iterator<Item = Decisions> + Clone,
-    ) -> Option<Round> {
-        // An untracked base type can keep `♦` from a parameter far from where that fails.
-        let tracked = forms.clone().map(|mut form| {
-            form.insert(Decision::TrackBaseContents);
-            form
-        });
-        let forms = forms.chain(tracked);
-        let mut pending: BTreeMap<_, _> = forms.enumerate().map(|(n, it)| ((0, n), it)).collect();
+    pub(super) fn backtrack(&mut self) -> Option<Round> {
+        let starts = starts(self.tree).into_iter().enumerate();
+        let mut pending: BTreeMap<_, _> = starts.map(|(n, it)| ((0, n), it)).collect();
         let mut seen: Vec<Decisions> = pending.values().cloned().collect();
-        self.spent = (0, 0);
+        self.spent = Spent::default();
         while let Some((_, start)) = pending.pop_first()
-            && self.spent.0 < ROUNDS
-            && self.spent.1 < TOTAL_SIZE
+            && self.spent.rounds < ROUNDS
+            && self.spent.size < TOTAL_SIZE
         {
             self.suspects = Some(Vec::new());
             let mut decisions = start.clone();
@@ -76,6 +68,18 @@ impl Search<'_> {
     }
 }
 
+/// Each form, and then each with base values tracked: an untracked one can keep `♦` from a parameter
+/// far from where that fails.
+fn starts(tree: &Tree) -> Vec<Decisions> {
+    let forms: &[_] =
+        if tree.has_encoding() { &[Some(Decision::Parametric), None] } else { &[None] };
+    let mut starts = Vec::new();
+    for tracking in [None, Some(Decision::TrackBaseContents)] {
+        starts.extend(forms.iter().map(|&form| form.into_iter().chain(tracking).collect()));
+    }
+    starts
+}
+
 /// The variables and atoms of one round, under names that hold in others.
 pub(super) struct Loci {
     vars: Numbering<Var>,
@@ -84,10 +88,7 @@ pub(super) struct Loci {
 
 type Numbering<T> = IndexMap<Locus, T, FxBuildHasher>;
 
-fn number<T: Hash>(
-    items: impl Iterator<Item = (T, Origin)>,
-    generated: &Generated,
-) -> Numbering<T> {
+fn number<T>(items: impl Iterator<Item = (T, Origin)>, generated: &Generated) -> Numbering<T> {
     let mut counts = FxHashMap::default();
     let locus = |(item, origin)| {
         let span = generated.provenance(origin).span;

@@ -31,10 +31,7 @@ impl Round {
         }
         let owners: FxHashMap<Var, Atom> =
             generated.dispensable.keys().map(|&atom| (solution.qualifier(atom), atom)).collect();
-        let homes = generated
-            .dispensable
-            .keys()
-            .filter_map(|atom| Some((solution.class(generated.homes.get(atom)?.var), *atom)));
+        let homes = generated.dispensable.keys().filter_map(|&atom| Some((self.home(atom)?, atom)));
         let homes: FxHashMap<Var, Atom> = homes.collect();
         let mut meetings = Vec::new();
         for failure in solution.failures().iter().take(TRACED) {
@@ -69,15 +66,18 @@ impl Round {
     /// Each written quantifier in each position of its definition that has an inferred one in use, or
     /// that a failure rests on.
     pub(super) fn other_homes(&self) -> Vec<Decision> {
-        let Self { generated, solution, .. } = self;
+        let solution = &self.solution;
         let mut behind = FxHashSet::default();
         for failure in solution.failures().iter().take(TRACED) {
             behind.extend(solution.variables_behind(failure).into_iter().chain([failure.target]));
         }
-        let is_blamed = |atom| {
-            generated.homes.get(&atom).is_some_and(|it| behind.contains(&solution.class(it.var)))
-        };
+        let is_blamed = |atom| self.home(atom).is_some_and(|home| behind.contains(&home));
         self.offers(|atom| solution.is_used(atom) || is_blamed(atom), |it| &it.written)
+    }
+
+    /// The class of the position that an inferred quantifier was made for.
+    fn home(&self, quantifier: Atom) -> Option<Var> {
+        Some(self.solution.class(self.generated.homes.get(&quantifier)?.var))
     }
 
     /// Each of the `candidates` in the position of each inferred quantifier that `is_wanted`.

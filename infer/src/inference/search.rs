@@ -22,17 +22,24 @@ const ATTEMPTS: usize = 6;
 const TOTAL_SIZE: usize = 10_000_000;
 
 pub(super) struct Search<'a> {
-    tree: &'a Tree,
+    pub tree: &'a Tree,
     options: &'a Options,
     timings: &'a mut Timings,
-    /// The rounds of the present search, and their sizes summed.
-    pub spent: (u64, usize),
+    pub spent: Spent,
     /// The rounds of all searches.
     rounds: u64,
     /// Their steps, visits and sweeps.
     work: Counts,
     /// While backtracking, the decisions against the guesses behind each round's conflicts.
     pub suspects: Option<Vec<Vec<Decision>>>,
+}
+
+/// What the present search has taken.
+#[derive(Default)]
+pub(super) struct Spent {
+    pub rounds: u64,
+    /// Variables and constraints, summed over those rounds.
+    pub size: usize,
 }
 
 pub(super) struct Round {
@@ -53,7 +60,7 @@ impl<'a> Search<'a> {
             tree,
             options,
             timings,
-            spent: (0, 0),
+            spent: Spent::default(),
             rounds: 0,
             work: Counts::default(),
             suspects: None,
@@ -74,13 +81,8 @@ impl<'a> Search<'a> {
         if self.options.effort != Effort::Backtracking || !outcome.round.invites_backtracking() {
             return Ok((outcome, effort));
         }
-        let parametric =
-            self.tree.has_encoding().then(|| [Decision::Parametric].into_iter().collect());
-        let round = self.backtrack(parametric.into_iter().chain([Decisions::default()]));
-        Ok((
-            round.map_or(outcome, |round| Outcome { round, persistent: None }),
-            Effort::Backtracking,
-        ))
+        let found = self.backtrack().map(|round| Outcome { round, persistent: None });
+        Ok((found.unwrap_or(outcome), Effort::Backtracking))
     }
 
     /// No form of encoded data serves all programs. The parametric one comes first, as it does not
@@ -143,7 +145,7 @@ impl<'a> Search<'a> {
     /// rejected all the same, the last attempt with the fewest failures is the outcome.
     fn attempt(&mut self, form: &Decisions) -> Result<Outcome, Vec<Diagnostic>> {
         let _span = tracing::debug_span!("search", ?form).entered();
-        self.spent = (0, 0);
+        self.spent = Spent::default();
         let mut decisions = form.clone();
         let mut round = self.settle(&mut decisions)?;
         let homes = round.possible_homes();
@@ -237,7 +239,8 @@ impl<'a> Search<'a> {
             if self.is_exhausted() {
                 let node = flips.iter().find_map(|decision| decision.node());
                 let span = node.map_or(Span::default(), |node| self.tree.nodes[node].span);
-                let message = format!("inference has not settled after {} rounds", self.spent.0);
+                let message =
+                    format!("inference has not settled after {} rounds", self.spent.rounds);
                 let diagnostic =
                     Diagnostic::new(Code::Limit, message, span, "this still needs another");
                 return Err(vec![
@@ -250,7 +253,7 @@ impl<'a> Search<'a> {
     }
 
     fn is_exhausted(&self) -> bool {
-        self.spent.0 >= ROUNDS && self.spent.1 > TOTAL_SIZE
+        self.spent.rounds >= ROUNDS && self.spent.size > TOTAL_SIZE
     }
 
     fn round(&mut self, decisions: &Decisions) -> Result<Round, Vec<Diagnostic>> {
@@ -260,7 +263,8 @@ impl<'a> Search<'a> {
             return Err(generated.diagnostics);
         }
         self.rounds += 1;
-        self.spent = (self.spent.0 + 1, self.spent.1 + system.size());
+        self.spent.rounds += 1;
+        self.spent.size += system.size();
         let loci = self.suspects.is_some().then(|| Loci::of(&system, &generated));
         loci.iter().for_each(|loci| loci.forbid(decisions, &mut system));
         let (solution, reference) =

@@ -165,7 +165,7 @@ impl Solver {
         entries.truncate(1);
         entries.shrink_to_fit();
         (self.edges, self.stuck, self.calls, self.unfolded, self.domains) = Default::default();
-        self.conflicts.clear();
+        self.conflicts = Vec::new();
         self.system.vars.iter_mut().for_each(|variable| variable.readers = None);
     }
 
