@@ -40,26 +40,25 @@
 //! and the client states the system again with them made. A choice is only ever turned on, so
 //! this ends.
 
-mod ablation;
-mod blame;
-mod constraint;
-mod forecast;
-mod ids;
-pub mod reference;
-mod set;
-mod solution;
-mod solve;
-mod system;
-mod variable;
+// The layers. Each imports only those above it. The blank lines keep rustfmt from sorting them.
 
+mod system;
+
+mod solve;
+
+mod solution;
+
+pub mod reference;
+
+pub use solution::Solution;
+pub use solution::shortest::Derivations;
+pub use solution::story::{Failure, Step, Thread};
+pub use solve::{Counts, FailureKind};
 #[doc(hidden)]
-pub use ablation::Ablation;
-pub use blame::{Failure, FailureKind, Step, Thread};
-pub use constraint::{Call, Constraint, Depth, Extent, Replacement};
+pub use system::ablation::Ablation;
+pub use system::constraint::{Call, Constraint, Depth, Extent, Replacement};
 #[doc(hidden)]
-pub use forecast::Forecast;
-pub use ids::{Atom, Choice, Origin, Scope, Subst, Var};
-pub use solution::{Counts, Solution};
-pub use solve::Derivations;
+pub use system::forecast::Forecast;
+pub use system::ids::{Atom, Choice, Origin, Scope, Subst, Var};
+pub use system::variable::{BinderKind, Position, Role};
 pub use system::{Avoidance, System};
-pub use variable::{BinderKind, Position, Role};

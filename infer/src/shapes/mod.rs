@@ -2,10 +2,13 @@
 //!
 //! `def`s and `val`s of functions are generalised, by levels. Written types are pushed inward,
 //! which is what makes higher rank and `Top` work. Names are resolved on the way.
+//!
+//! It must not know what any value reaches.
 
 mod apply;
 mod explicit;
 mod expr;
+pub(crate) mod front;
 mod function;
 mod lift;
 mod names;
@@ -25,7 +28,7 @@ use self::names::Names;
 pub(crate) use self::program::{InParts, infer, infer_in_parts};
 use self::tree::{Binder, BinderId, BinderKind, Node, NodeId, NodeKind, Shape, ShapeId, Tree};
 use self::unify::{Level, Unknown};
-use crate::index::{Id, Table};
+use crate::base::index::{Id, Table};
 use crate::syntax::ast::{Ast, Symbol};
 use crate::{Code, Diagnostic, Span};
 

@@ -2,7 +2,7 @@
 
 use super::Shaper;
 use super::tree::{BinderId, WrittenId};
-use crate::index::Id;
+use crate::base::index::Id;
 use crate::syntax::ast::Symbol;
 use crate::{Code, Diagnostic, Edit, Span};
 
@@ -157,7 +157,7 @@ impl Shaper<'_> {
         let declared = self.names.declarations.iter().rev().map(|declaration| declaration.symbol);
         let declared = declared.filter(|&symbol| self.names.find(namespace, symbol, 0).is_some());
         let names = declared.map(|symbol| self.ast.symbols.name(symbol));
-        match crate::spelling::nearest(name, names.chain(built_in.iter().copied())) {
+        match crate::base::spelling::nearest(name, names.chain(built_in.iter().copied())) {
             Some(text) => diagnostic
                 .help(format!("did you mean `{text}`?"), vec![Edit { span, text: text.into() }]),
             None => diagnostic,

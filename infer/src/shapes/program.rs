@@ -8,7 +8,7 @@ use super::statement::Ending;
 use super::tree::Tree;
 use super::{CONSTANTS, Shaper, WORK, WORK_PER_EXPRESSION};
 use crate::Diagnostic;
-use crate::index::Table;
+use crate::base::index::Table;
 use crate::syntax::Part;
 use crate::syntax::ast::Ast;
 

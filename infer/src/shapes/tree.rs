@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
 use crate::Span;
-use crate::index::{Table, id};
+use crate::base::index::{Table, id};
 use crate::syntax::ast::{Expr, ExprId, ExprKind, Symbol, TypeId};
 
 id!(NodeId);

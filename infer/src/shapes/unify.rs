@@ -5,7 +5,7 @@ use reach_core::Base;
 
 use super::tree::{BinderId, BinderKind, Shape, ShapeId};
 use super::{NODE_COST, Shaper, TYPE_SIZE, too_large};
-use crate::index::Id;
+use crate::base::index::Id;
 use crate::{Code, Diagnostic, Span, deeper};
 
 /// How many generalisable definitions and quantifiers enclose something.

@@ -7,7 +7,7 @@ use string_interner::symbol::SymbolU32;
 use string_interner::{StringInterner, Symbol as _};
 
 use crate::Span;
-use crate::index::{Id, Table, id};
+use crate::base::index::{Id, Table, id};
 
 id!(ExprId);
 id!(TypeId);

@@ -1,4 +1,6 @@
 //! The surface language: tokens, the tree, and the parser between them.
+//!
+//! It must not know what a name refers to, or what type anything has.
 
 pub(crate) mod ast;
 mod brackets;

@@ -1,4 +1,6 @@
 //! What the corpus tests and the oracles need of the internals. Any release may change it.
+//!
+//! It must not know what any one test does with them.
 
 pub mod outline;
 mod pieces;
@@ -6,10 +8,12 @@ mod pieces;
 use reach_core::{Limits, Value};
 
 pub use self::pieces::{Pieces, pieces};
-use crate::erase::{Erasure, erase};
-pub use crate::monitor::{Observed, Run, Violation, ViolationKind, monitor};
-pub use crate::random::{Dice, Features, random_program};
-use crate::{Analysis, Diagnostic, Edit, Options, Source, Span, core_text, expect};
+use crate::elaborate::core_text;
+use crate::lab::erase::{Erasure, erase};
+use crate::lab::expect;
+pub use crate::lab::monitor::{Observed, Run, Violation, ViolationKind, monitor};
+pub use crate::lab::random::{Dice, Features, random_program};
+use crate::{Analysis, Diagnostic, Edit, Options, Source, Span};
 
 /// The options that the `//~ flags` of `source` select, unless an expectation is malformed.
 pub fn options(source: &Source) -> Option<Options> {

@@ -1,5 +1,7 @@
 //! Slow solvers that check the fast one, and share none of its propagation, set or closure code.
 //!
+//! An engine must not know what the fast solver derived.
+//!
 //! Some of the fast solver's decisions are not monotone, so no Horn clause can state them. They are
 //! read off it as a [`Plan`]. Under a plan the constraints have one least solution, which an
 //! [`Engine`] derives from the system as it was stated.
@@ -22,6 +24,7 @@ mod chalk;
 mod naive;
 mod plan;
 mod problem;
+mod record;
 mod sets;
 mod validate;
 
@@ -29,11 +32,10 @@ use std::collections::BTreeSet;
 use std::fmt;
 
 pub use self::plan::Plan;
-pub(crate) use self::plan::{Channel, Demand, Record, Side};
 use self::problem::Problem;
 use self::sets::Sets;
-use crate::constraint::Constraint;
-use crate::ids::{Atom, ConstraintId, Origin, Var};
+use crate::system::constraint::Constraint;
+use crate::system::ids::{Atom, ConstraintId, Origin, Var};
 use crate::{Solution, System};
 
 /// A reference solver.

@@ -3,9 +3,9 @@
 use super::plan::{Channel, Demand, Plan, Side, Way};
 use super::sets::{Set, Sets};
 use super::{Answers, Objection, validate};
-use crate::constraint::{Constraint, Depth, Extent, Replacement};
-use crate::ids::{Atom, ConstraintId, Var};
-use crate::variable::BinderKind;
+use crate::system::constraint::{Constraint, Depth, Extent, Replacement};
+use crate::system::ids::{Atom, ConstraintId, Var};
+use crate::system::variable::BinderKind;
 
 type Facts = Vec<(Atom, Var)>;
 

@@ -8,9 +8,9 @@ use std::collections::BTreeSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::problem::Problem;
-use crate::constraint::Constraint;
-use crate::ids::{Atom, ConstraintId, Var};
 use crate::solve::Solver;
+use crate::system::constraint::Constraint;
+use crate::system::ids::{Atom, ConstraintId, Var};
 use crate::{Role, Solution, System};
 
 /// A system, and the decisions that the fast solver took on it: which domains have `♦`, which calls

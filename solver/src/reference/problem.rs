@@ -3,9 +3,9 @@
 use std::iter::successors;
 
 use crate::System;
-use crate::constraint::{Constraint, Depth, Replacement};
-use crate::ids::{Atom, ConstraintId, Origin, Scope, Subst, Var};
-use crate::variable::{BinderKind, Kind, Position, Role};
+use crate::system::constraint::{Constraint, Depth, Replacement};
+use crate::system::ids::{Atom, ConstraintId, Origin, Scope, Subst, Var};
+use crate::system::variable::{BinderKind, Kind, Position, Role};
 
 #[derive(Debug)]
 pub(super) struct Problem {

@@ -6,7 +6,7 @@ use std::ops::Index;
 
 use super::Objection;
 use super::problem::Problem;
-use crate::ids::{Atom, Var};
+use crate::system::ids::{Atom, Var};
 
 /// How many atoms the naive solver and the validator may read between them.
 const READS: usize = 60_000_000;

@@ -5,9 +5,9 @@ use std::collections::BTreeSet;
 use super::Objection;
 use super::problem::Problem;
 use super::sets::{Set, Sets};
-use crate::constraint::{Call, Constraint, Depth, Extent, Replacement};
-use crate::ids::{Atom, ConstraintId, Subst, Var};
-use crate::variable::BinderKind;
+use crate::system::constraint::{Call, Constraint, Depth, Extent, Replacement};
+use crate::system::ids::{Atom, ConstraintId, Subst, Var};
+use crate::system::variable::BinderKind;
 
 pub(super) fn violated(
     problem: &Problem,

@@ -3,12 +3,12 @@
 use fixedbitset::FixedBitSet;
 
 use super::Solver;
-use crate::constraint::Call;
-use crate::ids::{Atom, EdgeId, Var};
 use crate::system::System;
+use crate::system::constraint::Call;
+use crate::system::ids::{Atom, EdgeId, Var};
 
 #[derive(Debug, Default)]
-pub(super) struct Calls {
+pub(crate) struct Calls {
     /// The primary edge of each call, in ascending order.
     pub edges: Vec<EdgeId>,
     verdicts: Vec<Option<Disjoint>>,

@@ -3,10 +3,10 @@
 use ena::unify::{InPlaceUnificationTable, UnifyKey};
 
 use super::scopes::Scopes;
-use crate::constraint::{Constraint, Replacement};
-use crate::ids::Var;
 use crate::system::System;
-use crate::variable::{Kind, Position};
+use crate::system::constraint::{Constraint, Replacement};
+use crate::system::ids::Var;
+use crate::system::variable::{Kind, Position};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 struct Class(u32);

@@ -5,9 +5,9 @@ use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
 use super::Solver;
-use crate::ids::{Atom, Var};
 use crate::system::System;
-use crate::variable::BinderKind;
+use crate::system::ids::{Atom, Var};
+use crate::system::variable::BinderKind;
 
 /// Up to this many binders are looked for one by one, with a cache; more, in one walk.
 const SOUGHT_SINGLY: usize = 4;

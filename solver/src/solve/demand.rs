@@ -1,12 +1,13 @@
 //! Making an atom a subqualifier of a variable. This is where avoidance happens.
 
+use super::FailureKind;
+use super::preference::{Case, ORDER};
 use super::route::Route;
-use super::{EdgeKind, Solver, Stage, Unfolder};
-use crate::blame::FailureKind;
-use crate::constraint::Constraint;
-use crate::ids::{Atom, Choice, Var};
+use super::{EdgeKind, Solver, Unfolder};
 use crate::system::Avoidance;
-use crate::variable::{BinderKind, Cause, Delivery, Role};
+use crate::system::constraint::Constraint;
+use crate::system::ids::{Atom, Choice, Var};
+use crate::system::variable::{BinderKind, Cause, Delivery, Role};
 
 /// Why an atom is demanded of a variable.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -100,7 +101,6 @@ impl Solver {
         }
     }
 
-    /// The order of the alternatives here is the order of preference among solutions.
     fn demand_binder(&mut self, delivery: Delivery, target: Var, demand: Demand) {
         let atom = self.atom(delivery);
         let route = Route::to(&self.system, target);
@@ -122,29 +122,9 @@ impl Solver {
         let is_own_quantifier = is_own
             && self.system.binders[atom].is_quantifier
             && name > position.and_then(|position| position.quantifier);
-        let placed = (is_partial && !is_own && self.absorb(delivery, &route))
-            || (demand == Demand::Overlap && self.share_through_argument(delivery, &route, is_own))
-            || self.postpone(delivery, &route, demand)
-            || (demand != Demand::Overlap
-                && !is_own_quantifier
-                && self.through_quantifier(delivery, &route, demand))
-            || self.needs_instance(delivery, &route)
-            || (role == Some(Role::Referent) && self.through_present_argument(delivery, &route))
-            || (!is_own && name.is_some() && self.spare_the_callee(delivery, &route, demand))
-            || name.is_some_and(|name| self.name(delivery, name, &route))
-            || self.through_reaching_argument(delivery, &route)
-            || (!self.awaits_instance(atom, &route, demand)
-                && self.unfold_of_necessity(delivery, &route, demand))
-            || self.absorb(delivery, &route)
-            || (demand == Demand::Overlap
-                && position.is_none()
-                // Which quantifier it belongs in shows once the later arguments are there.
-                && self.stage == Stage::Sweeping
-                && self.through_quantifier(delivery, &route, demand))
-            || self.make_growing(delivery, &route, demand)
-            || (demand != Demand::Overlap && self.through_present_argument(delivery, &route))
-            || (position.is_some() && self.widen_any(delivery, &route, demand));
-        if !placed {
+        let case =
+            Case { delivery, route: &route, demand, position, name, is_own, is_own_quantifier };
+        if !ORDER.into_iter().any(|means| self.try_means(means, case)) {
             let kind = if demand == Demand::Overlap {
                 FailureKind::Overlap
             } else {
@@ -156,7 +136,7 @@ impl Solver {
 
     /// Whether the atom is an overlap that a quantifier of a written domain can take. A parameter
     /// need not give up `♦` for that.
-    fn awaits_instance(&mut self, atom: Atom, route: &Route, demand: Demand) -> bool {
+    pub(super) fn awaits_instance(&mut self, atom: Atom, route: &Route, demand: Demand) -> bool {
         demand == Demand::Overlap
             && self.system.position(route.base).is_none()
             && self.quantifier_for(route, atom).is_some_and(|way| {
@@ -166,7 +146,12 @@ impl Solver {
 
     /// A function captures what its domains name, and should not capture what only its callers
     /// mention. So a domain does without an outside name, as it would if that were declared later.
-    fn spare_the_callee(&mut self, delivery: Delivery, route: &Route, demand: Demand) -> bool {
+    pub(super) fn spare_the_callee(
+        &mut self,
+        delivery: Delivery,
+        route: &Route,
+        demand: Demand,
+    ) -> bool {
         let role = self.system.position(route.base).map(|position| position.role);
         matches!(role, Some(Role::Domain(_)))
             && (self.through_reaching_argument(delivery, route)
@@ -175,7 +160,7 @@ impl Solver {
 
     /// Two universal types are being compared, and the atom should go into an instance of the
     /// target's quantifier. Only a coercion has one.
-    fn needs_instance(&mut self, delivery: Delivery, route: &Route) -> bool {
+    pub(super) fn needs_instance(&mut self, delivery: Delivery, route: &Route) -> bool {
         let Constraint::Sub { repair: Some(coercion), .. } = self.constraint(delivery.edge) else {
             return false;
         };
@@ -193,7 +178,7 @@ impl Solver {
         needs
     }
 
-    fn name(&mut self, delivery: Delivery, name: Atom, route: &Route) -> bool {
+    pub(super) fn name(&mut self, delivery: Delivery, name: Atom, route: &Route) -> bool {
         if !self.may_guess(route.base, name) {
             return false;
         }
@@ -218,7 +203,12 @@ impl Solver {
     }
 
     /// Unfolds a binder that has no `♦`. A parameter that could still have had one will not.
-    fn unfold_of_necessity(&mut self, binder: Delivery, route: &Route, demand: Demand) -> bool {
+    pub(super) fn unfold_of_necessity(
+        &mut self,
+        binder: Delivery,
+        route: &Route,
+        demand: Demand,
+    ) -> bool {
         let atom = self.atom(binder);
         if self.system.own(atom).is_fresh {
             return false;
@@ -232,7 +222,7 @@ impl Solver {
     }
 
     /// Covers the atom by a self-reference, whose function then captures it.
-    fn absorb(&mut self, delivery: Delivery, route: &Route) -> bool {
+    pub(super) fn absorb(&mut self, delivery: Delivery, route: &Route) -> bool {
         let atom = self.atom(delivery);
         let cause = Cause::Delivery(delivery);
         let position = self.system.position(route.base);
@@ -267,7 +257,12 @@ impl Solver {
     }
 
     /// Gives a domain `♦`, so that it admits the atom without naming it.
-    fn make_growing(&mut self, delivery: Delivery, route: &Route, demand: Demand) -> bool {
+    pub(super) fn make_growing(
+        &mut self,
+        delivery: Delivery,
+        route: &Route,
+        demand: Demand,
+    ) -> bool {
         if !demand.yields_to_fresh()
             || !self.may_be_fresh(route.base)
             || self.system.avoidance != Avoidance::Full

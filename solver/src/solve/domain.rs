@@ -9,9 +9,9 @@ use smallvec::SmallVec;
 
 use super::Solver;
 use super::demand::Demand;
-use crate::constraint::Constraint;
-use crate::ids::{Atom, ConstraintId, Var};
-use crate::variable::{BinderKind, Cause, Kind, Role};
+use crate::system::constraint::Constraint;
+use crate::system::ids::{Atom, ConstraintId, Var};
+use crate::system::variable::{BinderKind, Cause, Kind, Role};
 
 /// How many edges are searched for a cycle between two positions of one signature.
 const CYCLE_SEARCH: usize = 64;
@@ -43,7 +43,7 @@ impl Domains {
 }
 
 impl Solver {
-    pub(super) fn is_growing(&self, domain: Var) -> bool {
+    pub(crate) fn is_growing(&self, domain: Var) -> bool {
         self.system.vars[self.system.base(domain)].is_fresh
     }
 

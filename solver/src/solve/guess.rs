@@ -3,9 +3,9 @@
 use rustc_hash::FxHashSet;
 
 use super::Solver;
-use crate::ids::{Atom, Origin, Var};
 use crate::system::System;
-use crate::variable::Cause;
+use crate::system::ids::{Atom, Origin, Var};
+use crate::system::variable::Cause;
 
 impl System {
     /// Rules out the *guess* of `atom` in `var`, as a way to meet a demand on a substitution instance.

@@ -3,19 +3,23 @@
 //! Each constraint is an *edge* that reads one variable, with a cursor at the first atom that it has
 //! not seen. Unfolding a binder adds an edge that reads the binder's qualifier on behalf of the
 //! same constraint.
+//!
+//! It must not know how a solution is read or explained.
 
 mod calls;
 mod classes;
 mod closure;
 mod demand;
 mod domain;
+mod grounds;
 mod guess;
+mod outcome;
+mod preference;
 mod propagate;
-mod record;
 mod reread;
+mod retract;
 mod route;
 mod scopes;
-mod shortest;
 
 use std::cmp::Reverse;
 use std::collections::{BTreeSet, BinaryHeap};
@@ -26,28 +30,31 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use self::calls::Calls;
 use self::classes::Classes;
 use self::closure::Reachability;
+pub(crate) use self::demand::Demand;
 use self::domain::Domains;
 pub(crate) use self::domain::Pin;
-use self::record::Journal;
+pub use self::outcome::{Counts, FailureKind};
 pub(crate) use self::scopes::Scopes;
-pub use self::shortest::Derivations;
-use crate::ablation::Ablation;
-use crate::blame::FailureKind;
-use crate::constraint::{Constraint, Depth};
-use crate::forecast::Forecast;
-use crate::ids::{Atom, Choice, ConstraintId, EdgeId, FactId, Var};
-use crate::solution::Counts;
 use crate::system::System;
-use crate::variable::{BinderKind, Cause, Delivery};
+use crate::system::ablation::Ablation;
+use crate::system::constraint::{Constraint, Depth};
+use crate::system::forecast::Forecast;
+use crate::system::ids::{Atom, Choice, ConstraintId, EdgeId, FactId, Var, indexes};
+use crate::system::variable::{BinderKind, Cause, Delivery};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Edge {
     pub(crate) constraint: ConstraintId,
     pub(crate) kind: EdgeKind,
-    source: Var,
-    cursor: u32,
+    pub(crate) source: Var,
+    pub(crate) cursor: u32,
     next_reader: Option<EdgeId>,
 }
+
+indexes!(EdgeId, Edge);
+
+/// Each delivery that reached [`Solver::subqualify`].
+pub(crate) type Journal = Vec<(Delivery, Demand)>;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum EdgeKind {
@@ -103,12 +110,12 @@ pub(crate) struct Solver {
     queue: BinaryHeap<Reverse<(ConstraintId, EdgeId)>>,
     queued: FixedBitSet,
     unfolded: FxHashSet<(Atom, Unfolder)>,
-    calls: Calls,
+    pub calls: Calls,
     /// By call, the variable with its overlap once it has one.
     overlaps: FxHashMap<EdgeId, Var>,
     reachability: Reachability,
     /// Kept only for a reference solver.
-    journal: Option<Journal>,
+    pub journal: Option<Journal>,
 }
 
 impl Solver {

@@ -1,11 +1,11 @@
 //! What each constraint does with one atom.
 
+use super::FailureKind;
 use super::demand::Demand;
 use super::{EdgeKind, Solver, Stage, Unfolder};
-use crate::blame::FailureKind;
-use crate::constraint::{Constraint, Depth, Extent, Replacement};
-use crate::ids::{Atom, Choice, EdgeId, Subst, Var};
-use crate::variable::{BinderKind, Cause, Delivery, Kind};
+use crate::system::constraint::{Constraint, Depth, Extent, Replacement};
+use crate::system::ids::{Atom, Choice, EdgeId, Subst, Var};
+use crate::system::variable::{BinderKind, Cause, Delivery, Kind};
 
 impl Solver {
     pub(super) fn deliver(&mut self, delivery: Delivery) {
@@ -164,7 +164,7 @@ impl Solver {
     }
 
     /// Whether the precise rule admits `argument` as things stand.
-    pub(super) fn is_precise(&mut self, argument: Var, domain: Var) -> bool {
+    pub(crate) fn is_precise(&mut self, argument: Var, domain: Var) -> bool {
         let count = self.system.vars[argument].set.members().len();
         !self.system.vars[argument].is_fresh
             && (0..count).all(|index| {

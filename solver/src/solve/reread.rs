@@ -1,9 +1,9 @@
 //! Doing without difference propagation, for [`Ablation::NoDifferences`](crate::Ablation).
 
 use super::{EdgeKind, Solver};
-use crate::constraint::{Constraint, Replacement};
-use crate::ids::{Atom, EdgeId};
-use crate::variable::Delivery;
+use crate::system::constraint::{Constraint, Replacement};
+use crate::system::ids::{Atom, EdgeId};
+use crate::system::variable::Delivery;
 
 impl Solver {
     /// Delivers again what `edge` has read, except where that would only duplicate an edge.

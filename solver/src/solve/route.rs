@@ -2,13 +2,13 @@
 
 use smallvec::SmallVec;
 
+use super::FailureKind;
 use super::demand::Demand;
 use super::{Solver, Stage};
-use crate::blame::FailureKind;
-use crate::constraint::Replacement;
-use crate::ids::{Atom, Subst, Var};
 use crate::system::System;
-use crate::variable::{Cause, Delivery, Kind, Role};
+use crate::system::constraint::Replacement;
+use crate::system::ids::{Atom, Subst, Var};
+use crate::system::variable::{Cause, Delivery, Kind, Role};
 
 /// `target`, taken apart as `base[σₙ]…[σ₀]`.
 pub(super) struct Route {

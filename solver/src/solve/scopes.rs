@@ -1,7 +1,7 @@
 //! The tree of scopes, numbered so that "is this binder in scope there?" takes two comparisons.
 
-use crate::ids::{Atom, Scope};
-use crate::variable::Binder;
+use crate::system::ids::{Atom, Scope};
+use crate::system::variable::Binder;
 
 /// For each binder, the preorder numbers of itself and all that it encloses.
 #[derive(Clone, Debug)]

@@ -2,7 +2,7 @@
 
 use super::Parser;
 use crate::Diagnostic;
-use crate::index::{Id, Table};
+use crate::base::index::{Id, Table};
 use crate::syntax::ast::{Ast, Expr, ExprId, Statement, Symbol, Type, TypeId};
 
 /// Some top-level statements. Their expressions are numbered from 0, and their types and names

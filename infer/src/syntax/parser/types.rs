@@ -3,7 +3,7 @@
 use reach_core::Base;
 
 use super::{Parsed, Parser};
-use crate::index::Id;
+use crate::base::index::Id;
 use crate::syntax::ast::{
     Atom, Binder, ForallType, FunctionType, Qualifier, Type, TypeId, TypeKind, TypeParameter,
 };

@@ -1,6 +1,7 @@
 use super::print::outline;
+use crate::present::render;
 use crate::syntax::{limits, parse};
-use crate::{Code, Source, render};
+use crate::{Code, Source};
 
 #[track_caller]
 fn reads(text: &str, expected: &str) {

@@ -7,7 +7,8 @@ pub(crate) mod print;
 use fastrand::Rng;
 
 use super::parse;
-use crate::{Source, render};
+use crate::Source;
+use crate::present::render;
 
 /// The seeds of a property test. `INFER_SEEDS=1000000 cargo test --lib` runs them long.
 pub(crate) fn seeds() -> std::ops::Range<u64> {

@@ -4,9 +4,9 @@ use super::horn::Predicate::{self, *};
 use super::horn::Property::*;
 use super::horn::{A, B, own};
 use super::program::Program;
-use crate::constraint::{Call, Constraint, Depth, Extent, Replacement};
-use crate::ids::{Atom, ConstraintId, Subst, Var};
 use crate::reference::plan::{Channel, Demand, Side, Way};
+use crate::system::constraint::{Call, Constraint, Depth, Extent, Replacement};
+use crate::system::ids::{Atom, ConstraintId, Subst, Var};
 
 const FRESH: Atom = Atom::FRESH;
 

@@ -2,8 +2,8 @@
 
 use smallvec::SmallVec;
 
-use crate::ids::{Atom, ConstraintId, Scope, Subst, Var};
-use crate::reference::Channel;
+use crate::reference::plan::Channel;
+use crate::system::ids::{Atom, ConstraintId, Scope, Subst, Var};
 
 /// A set of atoms, unless it says otherwise.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -19,7 +19,7 @@ use self::program::Program;
 use self::queries::Queries;
 use super::sets::Sets;
 use super::{Answers, Objection, Plan};
-use crate::ids::{Atom, ConstraintId};
+use crate::system::ids::{Atom, ConstraintId};
 
 /// A system with more variables would only use up the fuel.
 const VARIABLES: usize = 50_000;

@@ -6,10 +6,10 @@ use super::fuel::Fuel;
 use super::horn::Predicate::{self, *};
 use super::horn::Property::{self, *};
 use super::horn::{A, B, Clause, Literal, own};
-use crate::constraint::{Depth, Replacement};
-use crate::ids::{Atom, Subst};
 use crate::reference::plan::{Demand, Plan, Way};
-use crate::variable::BinderKind;
+use crate::system::constraint::{Depth, Replacement};
+use crate::system::ids::{Atom, Subst};
+use crate::system::variable::BinderKind;
 
 pub(super) struct Program<'a> {
     pub plan: &'a Plan,

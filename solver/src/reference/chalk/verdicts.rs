@@ -6,9 +6,9 @@ use super::horn::Predicate::{self, *};
 use super::horn::Property::*;
 use super::horn::{A, B, Literal, own};
 use super::program::Program;
-use crate::constraint::{Call, Constraint, Depth, Replacement};
-use crate::ids::{Atom, ConstraintId};
 use crate::reference::plan::{Channel, Side};
+use crate::system::constraint::{Call, Constraint, Depth, Replacement};
+use crate::system::ids::{Atom, ConstraintId};
 
 const FRESH: Atom = Atom::FRESH;
 

@@ -1,0 +1,205 @@
+//! `infer experiment`.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use clap::{Args, ValueEnum, ValueHint};
+use indicatif::{ProgressBar, ProgressDrawTarget};
+
+use super::console::{Console, Status, reason};
+use super::inputs::{self, Input, ReadError};
+use super::{batch, panics};
+use crate::driver::dialect::Dialect;
+use crate::lab::experiment::baseline::Baseline;
+use crate::lab::experiment::table::{self, Extent};
+use crate::lab::experiment::{self, Configuration, Program, Times, data, html, latex, measure};
+use crate::present::render;
+use crate::{Diagnostic, Source};
+
+/// A shorter run shows no progress bar.
+const QUIET: Duration = Duration::from_millis(500);
+
+const EXAMPLES: &str = "\
+Examples:
+  infer experiment corpus --report out.html
+  infer experiment corpus --format json --no-times > old.json
+  infer experiment corpus --baseline old.json";
+
+/// Compare configurations of inference on a set of programs, and against a run of each
+///
+/// Core programs are left out, and `//~` comments have no effect. A rejected program is a result,
+/// and not an error.
+#[derive(Debug, Args)]
+#[command(after_help = EXAMPLES)]
+pub(super) struct Experiment {
+    /// Programs, directories of `.ra` files, or `-` for standard input
+    #[arg(value_name = "PATH", required = true, value_hint = ValueHint::AnyPath)]
+    paths: Vec<PathBuf>,
+    /// How to report
+    #[arg(long, value_enum, default_value_t)]
+    format: Format,
+    /// Also write a page with charts
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    report: Option<PathBuf>,
+    /// Fail if a program is newly rejected or a binding's roots grew, since this JSON was written
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    baseline: Option<PathBuf>,
+    /// Use only these configurations
+    #[arg(long, value_enum, value_name = "NAME", value_delimiter = ',')]
+    configuration: Vec<Configuration>,
+    /// Add a row for each program to the tables
+    #[arg(long)]
+    per_program: bool,
+    /// Leave out the times, so that equal runs give equal output
+    #[arg(long)]
+    no_times: bool,
+    /// Stop each run after this many steps
+    #[arg(long, value_name = "N", default_value_t = 1_000_000)]
+    fuel: u64,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
+enum Format {
+    /// Tables for a terminal
+    #[default]
+    Human,
+    /// A row for each program and configuration
+    Csv,
+    /// Everything, with the roots of each binding; `--baseline` reads it
+    Json,
+    /// The tables, for a paper
+    Latex,
+}
+
+impl Experiment {
+    pub(super) fn execute(&self, console: &mut Console) -> Status {
+        self.try_execute(console).unwrap_or_else(|message| console.error(&message))
+    }
+
+    fn try_execute(&self, console: &mut Console) -> Result<Status, String> {
+        let baseline = self.baseline.as_deref().map(read_baseline).transpose()?;
+        let mut inputs = inputs::expand(&self.paths);
+        self.protect(&inputs)?;
+        inputs.retain(|input| Dialect::of(&input.name()) == Dialect::Surface);
+        if inputs.is_empty() {
+            return Err("there are only core programs, in which nothing is inferred".into());
+        }
+        let (experiment, mut status) = self.conduct(&inputs, console);
+        if experiment.programs.is_empty() {
+            return Ok(status);
+        }
+        let extent = if self.per_program { Extent::Programs } else { Extent::Totals };
+        console.print_program(&match self.format {
+            Format::Human => table::text(&experiment, extent),
+            Format::Csv => data::csv(&experiment),
+            Format::Json => data::json(&experiment),
+            Format::Latex => latex::tables(&experiment, extent),
+        });
+        if let Some(path) = &self.report
+            && let Err(error) = fs::write(path, html::page(&experiment))
+        {
+            let message = format!("cannot write {}: {}", path.display(), reason(&error));
+            status = status.max(console.error(&message));
+        }
+        Ok(status.max(baseline.map_or(status, |baseline| gate(&baseline, &experiment, console))))
+    }
+
+    /// `--report a.ra b.ra` is a slip that would cost a program.
+    fn protect(&self, inputs: &[Input]) -> Result<(), String> {
+        let Some(report) = &self.report else { return Ok(()) };
+        let Ok(existing) = report.canonicalize() else { return Ok(()) };
+        let mut read = inputs.iter().filter_map(Input::path).chain(self.baseline.as_deref());
+        if report.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("ra"))
+            || read.any(|path| path.canonicalize().is_ok_and(|path| path == existing))
+        {
+            return Err(format!("the report would replace {}", report.display()));
+        }
+        Ok(())
+    }
+
+    fn conduct(&self, inputs: &[Input], console: &mut Console) -> (experiment::Experiment, Status) {
+        let mut configurations = Configuration::value_variants().to_vec();
+        configurations
+            .retain(|one| self.configuration.is_empty() || self.configuration.contains(one));
+        let times = if self.no_times { Times::Omitted } else { Times::Measured };
+        let work = |input: &Input| -> Result<Program, Trouble> {
+            let source = input.read().map_err(Trouble::Input)?;
+            panics::catch(|| measure(source, &configurations, self.fuel, times))
+                .map_err(Trouble::Bug)
+        };
+        let bar =
+            ProgressBar::with_draw_target(Some(inputs.len() as u64), ProgressDrawTarget::hidden());
+        let (mut programs, mut status) = (Vec::new(), Status::Accepted);
+        batch::in_order(inputs, work, |input, result| {
+            if bar.is_hidden() && bar.elapsed() > QUIET {
+                bar.set_draw_target(ProgressDrawTarget::stderr());
+            }
+            bar.inc(1);
+            if !result
+                .as_ref()
+                .is_ok_and(|program| program.results.iter().all(|one| one.bug.is_none()))
+            {
+                status = status.max(bar.suspend(|| complain(input, &result, console)));
+            }
+            programs.extend(result.ok());
+        });
+        bar.finish_and_clear();
+        (experiment::Experiment { configurations, programs }, status)
+    }
+}
+
+/// Why a program is left out.
+enum Trouble {
+    Input(ReadError),
+    Bug(Box<Diagnostic>),
+}
+
+fn complain(input: &Input, result: &Result<Program, Trouble>, console: &mut Console) -> Status {
+    let colors = console.stderr_colors;
+    let mut show = |source: &Source, diagnostic: &Diagnostic| {
+        console.eprint(&render::human(source, diagnostic, colors));
+        Status::of([diagnostic])
+    };
+    match result {
+        Ok(program) => {
+            let bugs = program.results.iter().filter_map(|outcome| {
+                Some(
+                    outcome
+                        .bug
+                        .clone()?
+                        .note(format!("the configuration is {}", outcome.configuration)),
+                )
+            });
+            bugs.map(|bug| show(&program.source, &bug)).max().unwrap_or_default()
+        }
+        Err(Trouble::Bug(bug)) => show(&Source::new(input.name(), ""), bug),
+        Err(Trouble::Input(ReadError::Undecodable(error))) => {
+            show(&error.readable, &error.diagnostic)
+        }
+        Err(Trouble::Input(ReadError::Unreadable(message))) => console.error(message),
+    }
+}
+
+fn read_baseline(path: &Path) -> Result<Baseline, String> {
+    let bytes = inputs::read_file(path).map_err(|error| reason(&error));
+    let baseline = bytes.and_then(|bytes| Baseline::parse(&bytes));
+    baseline.map_err(|why| format!("cannot read the baseline {}: {why}", path.display()))
+}
+
+fn gate(baseline: &Baseline, experiment: &experiment::Experiment, console: &mut Console) -> Status {
+    let comparison = baseline.compare(experiment);
+    if comparison.compared == 0 {
+        return console.error("the baseline has none of these paths under these configurations");
+    }
+    for regression in &comparison.regressions {
+        console.eprint(&format!("{}\n", render::printable(regression)));
+    }
+    console.eprint(&format!(
+        "baseline: {} of {} programs compared, regressions: {}\n",
+        comparison.compared,
+        experiment.programs.len(),
+        comparison.regressions.len(),
+    ));
+    if comparison.regressions.is_empty() { Status::Accepted } else { Status::Rejected }
+}

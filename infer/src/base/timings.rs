@@ -1,0 +1,30 @@
+//! How long each phase takes.
+
+use std::time::{Duration, Instant};
+
+/// The time spent in each phase.
+#[derive(Debug, Default)]
+pub(crate) struct Timings(pub Vec<(&'static str, Duration)>);
+
+impl Timings {
+    pub(crate) fn time<R>(&mut self, phase: &'static str, run: impl FnOnce() -> R) -> R {
+        let _span = tracing::info_span!("phase", phase).entered();
+        let start = Instant::now();
+        let result = run();
+        let elapsed = start.elapsed();
+        tracing::info!("finished");
+        self.add(phase, elapsed);
+        result
+    }
+
+    pub(crate) fn extend(&mut self, other: &Self) {
+        other.0.iter().for_each(|&(phase, time)| self.add(phase, time));
+    }
+
+    fn add(&mut self, phase: &'static str, elapsed: Duration) {
+        match self.0.iter_mut().find(|(name, _)| *name == phase) {
+            Some((_, total)) => *total += elapsed,
+            None => self.0.push((phase, elapsed)),
+        }
+    }
+}

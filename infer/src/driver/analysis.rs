@@ -1,0 +1,226 @@
+//! The pipeline as one call, and what it found.
+
+use std::sync::Mutex;
+use std::time::Duration;
+
+use crate::base::options::Purpose;
+use crate::base::timings::Timings;
+use crate::driver::placement::{self, Additions};
+use crate::driver::stable;
+use crate::driver::verify;
+use crate::elaborate::core_text;
+use crate::elaborate::named::NamedCore;
+use crate::explain::blame;
+use crate::explain::report;
+use crate::search::{self, Inferred};
+use crate::shapes::front;
+use crate::syntax::ast::Ast;
+use crate::{Arenas, Binding, Code, Diagnostic, Edit, Options, Span};
+
+/// The outcome of inference on one program.
+#[derive(Debug)]
+pub struct Analysis {
+    pub(crate) ast: Ast,
+    /// The statements that have shapes, solved. There is none past a limit.
+    pub(crate) inferred: Option<Inferred>,
+    /// The checked core program, if the program is accepted. For [`Purpose::Annotating`] it has no names.
+    pub(crate) core: Option<NamedCore>,
+    /// The time that each phase took, in order.
+    pub(crate) timings: Vec<(&'static str, Duration)>,
+    text: Box<str>,
+    options: Options,
+    /// The arenas that were added. The spans of `ast` and `inferred` are in the text that has
+    /// them, and [`Additions::original`] leads back; all other spans are in the user's text.
+    pub(crate) additions: Additions,
+    /// The annotations, if they have been made already and not yet asked for.
+    prepared: Mutex<Option<report::Annotations>>,
+    /// What the checker found. It is kept so that a process about to end need not free it.
+    checked: Option<reach_core::Checked>,
+    pub(crate) diagnostics: Vec<Diagnostic>,
+}
+
+/// Parses `text`, infers its annotations, and has the checker verify the result.
+///
+/// ```
+/// let analysis = reach_infer::analyze("val a = new Ref(1)\nval b = a", &Default::default());
+/// assert!(analysis.diagnostics().is_empty());
+/// assert_eq!(analysis.bindings()[1].ty, "Ref[Int]^a");
+/// ```
+pub fn analyze(text: &str, options: &Options) -> Analysis {
+    let mut analysis = without_suggestions(text, options);
+    if options.purpose == Purpose::Annotating
+        && analysis.diagnostics.iter().any(|diagnostic| diagnostic.code == Code::Unnameable)
+    {
+        // Looking for arenas takes what has been freed.
+        drop(analysis);
+        return analyze(text, &Options { purpose: Purpose::Anything, ..options.clone() });
+    }
+    if options.arenas == Arenas::Written {
+        placement::suggest(text, options, &mut analysis);
+    }
+    analysis
+}
+
+/// [`analyze`], without the search for arenas that would mend a rejected program.
+pub(crate) fn without_suggestions(text: &str, options: &Options) -> Analysis {
+    let written = as_written(text, options);
+    match options.arenas {
+        Arenas::Written => written,
+        Arenas::Placed => placement::place(text, options, written),
+        Arenas::One => placement::one_arena(text, options, written),
+    }
+}
+
+/// One pass through the pipeline, which adds no arena.
+pub(crate) fn as_written(text: &str, options: &Options) -> Analysis {
+    let mut timings = Timings::default();
+    let is_lean = options.purpose == Purpose::Annotating && options.arenas == Arenas::Written;
+    let (mut ast, tree, mut diagnostics) =
+        if is_lean { front::lean(text, &mut timings) } else { front::whole(text, &mut timings) };
+    let is_past_limit = diagnostics.iter().any(|diagnostic| diagnostic.code == Code::Limit);
+    let inferred =
+        if is_past_limit { Err(Vec::new()) } else { search::infer(tree, options, &mut timings) };
+    let mut inferred = inferred.map(Some).unwrap_or_else(|mut errors| {
+        let rest = crate::driver::salvage::rest(text, options, &mut timings, &mut errors);
+        diagnostics.extend(errors);
+        let (kept, inferred) = rest?;
+        ast = kept;
+        Some(inferred)
+    });
+    diagnostics.extend(inferred.iter().flat_map(|inferred| blame::diagnostics(&ast, inferred)));
+
+    let (mut core, mut checked, mut prepared) = (None, None, None);
+    if let Some(inferred) = inferred.as_mut().filter(|_| diagnostics.is_empty()) {
+        let outcome = if is_lean {
+            verify::lean(&ast, inferred, &mut timings, &mut prepared)
+        } else {
+            verify::whole(&ast, inferred, &mut timings)
+        };
+        match outcome {
+            Ok((elaborated, found)) => (core, checked) = (Some(elaborated), Some(found)),
+            Err(refusal) => diagnostics.push(refusal),
+        }
+    }
+    diagnostics.sort_by_key(|diagnostic| diagnostic.labels.first().map(|label| label.span.start));
+    diagnostics.dedup();
+    Analysis {
+        ast,
+        inferred,
+        core,
+        timings: timings.0,
+        text: text.into(),
+        options: Options { arenas: Arenas::Written, ..options.clone() },
+        additions: Additions::default(),
+        prepared: Mutex::new(prepared),
+        checked,
+        diagnostics,
+    }
+}
+
+impl Analysis {
+    /// Why the program is rejected, in source order. Empty if it is accepted.
+    pub fn diagnostics(&self) -> &[Diagnostic] {
+        &self.diagnostics
+    }
+
+    /// Every `val` and `def` that could be typed, in source order.
+    pub fn bindings(&self) -> Vec<Binding> {
+        let described =
+            self.inferred.iter().flat_map(|inferred| report::describe(&self.ast, inferred));
+        described.filter_map(|(binding, _)| self.additions.binding(binding)).collect()
+    }
+
+    /// The type of the program's last value, if the program is accepted.
+    pub fn result_type(&self) -> Option<String> {
+        self.core.as_ref()?;
+        report::result_type(&self.ast, self.inferred.as_ref()?)
+    }
+
+    /// The insertions that fill in the program's annotations and add its arenas, in source order.
+    pub fn annotations(&self) -> Vec<Edit> {
+        self.additions.edits_with(match &self.inferred {
+            Some(inferred) if self.core.is_some() => {
+                let prepared = self.prepared.lock().ok().and_then(|mut prepared| prepared.take());
+                let first = prepared.unwrap_or_else(|| {
+                    report::annotations(&self.ast, inferred, report::Detail::Full)
+                });
+                stable::annotations(&self.text, &self.options, &self.ast, inferred, first)
+            }
+            Some(inferred) => report::annotations(&self.ast, inferred, report::Detail::Full).edits,
+            None => Vec::new(),
+        })
+    }
+
+    /// The elaborated core program as text, if the program is accepted and that is not too large.
+    pub fn core_text(&self) -> Option<String> {
+        let core = self.core.as_ref().filter(|core| core_text::check_size(core).is_ok())?;
+        Some(core_text::print(core, &self.ast.symbols))
+    }
+
+    /// Whether the type of the binding whose name is at `name` is `written`, up to bound names.
+    pub(crate) fn has_type(&self, name: Span, written: &str) -> bool {
+        self.bindings()
+            .iter()
+            .any(|binding| binding.span == name && report::is_same_type(&binding.ty, written))
+    }
+
+    /// Each constraint as text, with the place that it comes from.
+    pub(crate) fn constraints(&self) -> Vec<(Span, String)> {
+        let constraints =
+            self.inferred.iter().flat_map(|inferred| report::constraints(&self.ast, inferred));
+        constraints.map(|(span, text)| (self.additions.original(span), text)).collect()
+    }
+
+    pub(crate) fn work(&self) -> Work {
+        let inferred = self.inferred.as_ref();
+        Work {
+            timings: Timings(self.timings.clone()),
+            rounds: inferred.map_or(0, |inferred| inferred.rounds),
+            steps: inferred.map_or(0, |inferred| inferred.counts.steps),
+        }
+    }
+
+    /// Makes this analysis of a text with additions one of the original, found with `work` more.
+    pub(crate) fn restored(mut self, mut work: Work) -> Self {
+        self.diagnostics.iter_mut().for_each(|diagnostic| self.additions.restore(diagnostic));
+        for span in self.core.iter_mut().flat_map(|core| &mut core.spans) {
+            *span = self.additions.original(*span);
+        }
+        work.add(&self.work());
+        if let Some(inferred) = &mut self.inferred {
+            (inferred.rounds, inferred.counts.steps) = (work.rounds, work.steps);
+        }
+        Self { timings: work.timings.0, ..self }
+    }
+
+    /// What the solver and the checker counted.
+    pub(crate) fn counts(&self) -> Vec<(&'static str, u64)> {
+        let Some(Inferred { counts, rounds, .. }) = self.inferred else { return Vec::new() };
+        vec![
+            ("variables", counts.variables),
+            ("classes", counts.classes),
+            ("constraints", counts.constraints),
+            ("rounds", rounds),
+            ("sweeps", counts.sweeps),
+            ("solver steps", counts.steps),
+            ("solver closure visits", counts.closure_visits),
+            ("checker closure visits", self.checked.as_ref().map_or(0, |it| it.closure_visits())),
+        ]
+    }
+}
+
+/// What some analyses took together.
+#[derive(Debug, Default)]
+pub(crate) struct Work {
+    timings: Timings,
+    rounds: u64,
+    steps: u64,
+}
+
+impl Work {
+    pub(crate) fn add(&mut self, other: &Self) {
+        self.timings.extend(&other.timings);
+        self.rounds += other.rounds;
+        self.steps += other.steps;
+    }
+}

@@ -1,0 +1,143 @@
+//! Making sure that the annotated program is accepted with the same roots, and that annotating it changes nothing.
+//!
+//! Annotations pin down a solution, but not the type arguments, the coercions or the insides of
+//! aliases, and the search for those is not complete. So where any of them is in play, the
+//! annotated text is inferred again, and if it does not hold up, less is written.
+
+mod levels;
+mod roots;
+
+use self::levels::Levels;
+use self::roots::Roots;
+use crate::explain::report::Annotations;
+use crate::search::Inferred;
+use crate::shapes::tree::{Shape, Tree};
+use crate::syntax::ast::{Ast, ExprKind};
+use crate::{Analysis, Edit, Options, Solver, Source, Span, analyze};
+
+/// Each pass can only add to the text, and a third is almost never needed.
+const PASSES: usize = 6;
+
+/// The insertions for the accepted program `text`, of which `first` is the fullest version.
+pub(crate) fn annotations(
+    text: &str,
+    options: &Options,
+    ast: &Ast,
+    inferred: &Inferred,
+    first: Annotations,
+) -> Vec<Edit> {
+    if first.edits.is_empty()
+        || inferred.rounds == 1
+            && inferred.counts.overlaps == 0
+            && !first.is_partial
+            && !has_higher_rank(ast, &inferred.tree)
+    {
+        return first.edits;
+    }
+    let mut source = Source::new("", text);
+    let mut total = Vec::new();
+    let wanted = Roots::new(&inferred.tree, &inferred.generated, &inferred.solution);
+    let mut latest: Option<Analysis> = None;
+    let mut full = Some(first.edits);
+    for _ in 0..PASSES {
+        let (ast, inferred) = latest
+            .as_ref()
+            .and_then(|latest| Some((&latest.ast, latest.inferred.as_ref()?)))
+            .unwrap_or((ast, inferred));
+        // What is printed must not depend on whether a reference solver can take the longer text, and
+        // must not take a longer search than the text that it came from.
+        let options = &Options { solver: Solver::Fast, effort: inferred.effort, ..options.clone() };
+        let mut levels = Levels::new(ast, inferred, full.take());
+        let accepted = loop {
+            let edits = levels.edits();
+            if edits.is_empty() {
+                break None;
+            }
+            let annotated = source.edited(&edits);
+            let analysis = analyze(annotated.text(), options);
+            let Some(suspects) = suspects(&analysis, &wanted) else {
+                break Some((edits, annotated, analysis));
+            };
+            let error = analysis.diagnostics().first().map(|error| error.message.as_str());
+            tracing::info!(error, "writing fewer annotations");
+            if !levels.lower(&edits, &suspects) {
+                break None;
+            }
+        };
+        let Some((edits, annotated, analysis)) = accepted else { break };
+        (total, source, latest) = (compose(total, edits), annotated, Some(analysis));
+    }
+    total
+}
+
+/// Whether the program writes a universal type or a type abstraction.
+fn has_higher_rank(ast: &Ast, tree: &Tree) -> bool {
+    let is_universal = |shape| matches!(tree.shapes[shape], Shape::Forall { .. });
+    let is_abstraction =
+        |kind: &ExprKind| matches!(kind, ExprKind::Function(it) if it.is_type_abstraction());
+    tree.written.iter().any(|(_, written)| is_universal(written.shape))
+        || ast.exprs.iter().any(|(_, expr)| is_abstraction(&expr.kind))
+}
+
+/// Unless `analysis` is accepted with the `wanted` roots, the places in its text that may be to
+/// blame, the likeliest first.
+fn suspects(analysis: &Analysis, wanted: &Roots) -> Option<[Vec<u32>; 2]> {
+    let Some(inferred) = &analysis.inferred else { return Some(Default::default()) };
+    let Inferred { tree, generated, solution, .. } = inferred;
+    if analysis.diagnostics().is_empty() {
+        let found = Roots::new(tree, generated, solution);
+        let places: Vec<_> =
+            found.differing(wanted).map(|it| tree.binders[it].span.start).collect();
+        return Some([places.get(..1)?.to_vec(), places]);
+    }
+    let written = solution.failures().iter().map(|failure| solution.origin(failure.target));
+    let labels = analysis.diagnostics().iter().flat_map(|error| &error.labels);
+    Some([
+        written.map(|origin| generated.provenance(origin).span.start).collect(),
+        labels.map(|label| label.span.start).collect(),
+    ])
+}
+
+/// The insertions into a text that amount to `first`, and then `second` in the result.
+fn compose(first: Vec<Edit>, second: Vec<Edit>) -> Vec<Edit> {
+    let mut composed = Vec::new();
+    let mut second = second.into_iter().peekable();
+    let mut shift = 0;
+    let moved = |edit: Edit, shift| Edit {
+        span: Span { start: edit.span.start - shift, end: edit.span.end - shift },
+        ..edit
+    };
+    for mut edit in first {
+        let (start, length) = (edit.span.start + shift, edit.text.len() as u32);
+        composed.extend(
+            std::iter::from_fn(|| second.next_if(|next| next.span.start < start))
+                .map(|next| moved(next, shift)),
+        );
+        let inside: Vec<_> =
+            std::iter::from_fn(|| second.next_if(|next| next.span.start <= start + length))
+                .collect();
+        for inner in inside.into_iter().rev() {
+            edit.text.insert_str((inner.span.start - start) as usize, &inner.text);
+        }
+        composed.push(edit);
+        shift += length;
+    }
+    composed.extend(second.map(|next| moved(next, shift)));
+    composed
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn composed_insertions_give_the_text_of_two_passes() {
+        let insert = |at, text: &str| Edit { span: Span { start: at, end: at }, text: text.into() };
+        let source = Source::new("", "abcd");
+        let first = vec![insert(1, "[x]"), insert(3, "y")];
+        let second =
+            vec![insert(0, "<"), insert(3, "1"), insert(4, "2"), insert(5, "3"), insert(8, ">")];
+        assert_eq!(source.edited(&first).edited(&second).text(), "<a[x1]2b3cyd>");
+        assert_eq!(source.edited(&compose(first, second)).text(), "<a[x1]2b3cyd>");
+    }
+}

@@ -1,0 +1,90 @@
+//! The solver's failures as diagnostics, one for each cause.
+
+mod path;
+mod places;
+mod story;
+mod wording;
+
+use reach_solver::{Atom, FailureKind};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use self::places::Places;
+pub(crate) use self::story::Story;
+use self::wording::Teller;
+use crate::constraints::reason::{Provenance, Reason};
+use crate::search::Inferred;
+use crate::syntax::ast::Ast;
+use crate::{Code, Diagnostic, Span};
+
+/// Steps that may be spent on explanations in all. After that a diagnostic has just its own place.
+pub(crate) const STEPS: usize = 5_000_000;
+
+/// Something that two reports of one mistake would have in common.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+enum Mark {
+    Offence(Span),
+    /// An atom, and a use of it that leads to the failure.
+    Use(Atom, Span),
+    /// An atom, and the cell that cannot hold it.
+    Contents(Atom, Span),
+}
+
+struct Report {
+    error: Diagnostic,
+    kind: FailureKind,
+    subject: Atom,
+    offence: Provenance,
+}
+
+pub(crate) fn diagnostics(ast: &Ast, inferred: &Inferred) -> Vec<Diagnostic> {
+    let faults = inferred.faults();
+    if faults.is_empty() {
+        return Vec::new();
+    }
+    let places = Places::new(&inferred.tree);
+    let (mut steps, mut told, mut reports) = (0, FxHashSet::default(), Vec::new());
+    for failure in faults {
+        let story = Story::new(ast, inferred, failure, steps < STEPS);
+        steps += story.steps.len();
+        let teller = Teller::new(&story, &places);
+        let marks = marks(&story, teller.offence.span);
+        if !marks.iter().any(|mark| told.contains(mark)) {
+            let (error, offence) = (teller.diagnostic(), teller.offence);
+            reports.push(Report { error, kind: failure.kind, subject: story.subject, offence });
+        }
+        told.extend(marks);
+    }
+    without_aftermath(reports)
+}
+
+fn marks(story: &Story, offence: Span) -> Vec<Mark> {
+    let mut marks = vec![Mark::Offence(offence)];
+    let atom = story.failure.atom;
+    if matches!(story.code(), Code::Escape | Code::Unnameable) && atom != Atom::FRESH {
+        let own_steps = story.steps[story.prologue..].iter().filter(|step| step.atom == atom);
+        let first_use = own_steps.map(|step| story.provenance(step)).find(|step| {
+            use Reason::{Argument, Capture, Placement, Read, Return, Store};
+            matches!(step.reason, Placement | Capture | Read | Store | Argument | Return)
+        });
+        marks.extend(first_use.map(|step| Mark::Use(story.subject, step.span)));
+        if matches!(story.target().reason, Reason::Contents | Reason::SignatureContents) {
+            marks.push(Mark::Contents(story.subject, story.target().span));
+        }
+    }
+    marks
+}
+
+/// A leak brings failures wherever the cell goes next, which are no further mistakes.
+fn without_aftermath(reports: Vec<Report>) -> Vec<Diagnostic> {
+    let escapes = || reports.iter().filter(|report| report.error.code == Code::Escape);
+    let has_escape = escapes().next().is_some();
+    let exits = escapes().filter(|report| report.offence.reason == Reason::Exit);
+    let exits: FxHashMap<_, _> = exits.map(|exit| (exit.subject, exit.offence.span.end)).collect();
+    let is_aftermath = |Report { error, kind, subject, offence }: &Report| match error.code {
+        Code::Escape => exits.get(subject).is_some_and(|&exit| exit <= offence.span.start),
+        // It can widen the signatures that it goes through, and with them their other calls' overlaps.
+        Code::Unnameable => has_escape && *kind == FailureKind::Overlap,
+        _ => false,
+    };
+    reports.into_iter().filter(|report| !is_aftermath(report)).map(|report| report.error).collect()
+}

@@ -1,0 +1,149 @@
+//! What was inferred for each `val` and `def`.
+
+use std::rc::Rc;
+
+use reach_solver::{Atom, Solution};
+
+use super::printer::{Audience, Printer};
+use super::walk::{Visitor, walk_program};
+use crate::Span;
+use crate::constraints::types::QTy;
+use crate::search::Inferred;
+use crate::shapes::tree::{BinderKind, Statement, Val};
+use crate::syntax::ast::Ast;
+
+/// A `val` or a `def`, with what was inferred for it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Binding {
+    /// The name that it binds.
+    pub name: String,
+    /// `val` or `def`.
+    pub kind: BindingKind,
+    /// Where the name is bound.
+    pub span: Span,
+    /// Its qualified type.
+    pub ty: String,
+    /// The atoms of its outer qualifier.
+    pub qualifier: Vec<String>,
+    /// Its roots: the names bound with `♦` in its transitive closure, itself included.
+    pub reaches: Vec<String>,
+    /// The atom of each of `reaches`.
+    pub(crate) roots: Vec<Atom>,
+}
+
+/// The keyword of a [`Binding`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum BindingKind {
+    /// `val`.
+    Val,
+    /// `def`.
+    Def,
+}
+
+/// The bindings in source order, each with its atom.
+pub(crate) fn describe(ast: &Ast, inferred: &Inferred) -> Vec<(Binding, Atom)> {
+    let printer = Printer::new(ast, inferred, Audience::Reader);
+    let mut describer = Describer {
+        printer,
+        roots: vec![None; inferred.generated.atom_count()],
+        bindings: Vec::new(),
+    };
+    walk_program(&mut describer);
+    describer.bindings.sort_by_key(|(binding, _)| binding.span);
+    describer.bindings.dedup_by_key(|(binding, _)| binding.span);
+    describer.bindings
+}
+
+/// The type of the program's last value, with the top-level names in scope.
+pub(crate) fn result_type(ast: &Ast, inferred: &Inferred) -> Option<String> {
+    let Some(result) = inferred.generated.result else { return Some("Unit".into()) };
+    let mut printer = Printer::new(ast, inferred, Audience::Reader);
+    for statement in &inferred.tree.body.statements {
+        if let Statement::Val(val) = statement {
+            printer.declare(val.binder);
+        }
+    }
+    printer.qualified_type(result)
+}
+
+struct Describer<'a> {
+    printer: Printer<'a>,
+    /// By atom, the fresh binders of its closure. An alias shares its original's.
+    roots: Vec<Option<Rc<[Atom]>>>,
+    bindings: Vec<(Binding, Atom)>,
+}
+
+impl<'a> Visitor<'a> for Describer<'a> {
+    fn printer(&mut self) -> &mut Printer<'a> {
+        &mut self.printer
+    }
+
+    fn before_val(&mut self, val: &Val) {
+        let Inferred { tree, generated, solution, .. } = self.printer.inferred;
+        let (binder, (atom, ty)) = (&tree.binders[val.binder], generated.binders[val.binder]);
+        let Some(symbol) = binder.symbol else { return };
+        let name = self.printer.ast.symbols.name(symbol).to_owned();
+        let qty = QTy { ty, qual: solution.qualifier(atom) };
+        let qualifier = solution
+            .reduced(qty.qual)
+            .into_iter()
+            .filter_map(|atom| self.printer.atom(atom))
+            .collect();
+        let ty = self.printer.qualified_type(qty).unwrap_or_default();
+
+        // Roots are values. A quantifier is none, or they would depend on which ones are written.
+        let mark = self.printer.names.mark();
+        self.printer.declare(val.binder);
+        let has_name = |&root: &Atom| {
+            solution.kind(root) != reach_solver::BinderKind::Parameter
+                || generated.source(root).is_some_and(|source| {
+                    tree.binders[source].kind == BinderKind::Parameter
+                        && tree.binders[source].symbol.is_some()
+                })
+        };
+        let roots = self.roots(atom, solution);
+        let (roots, reaches) = roots
+            .iter()
+            .copied()
+            .filter(has_name)
+            .filter_map(|root| Some((root, self.printer.atom(root)?)))
+            .unzip();
+        self.printer.names.leave(mark);
+
+        let kind = if binder.kind == BinderKind::Def { BindingKind::Def } else { BindingKind::Val };
+        self.bindings
+            .push((Binding { name, kind, span: binder.span, ty, qualifier, reaches, roots }, atom));
+    }
+}
+
+impl Describer<'_> {
+    fn roots(&mut self, of: Atom, solution: &Solution) -> Rc<[Atom]> {
+        let mut pending = vec![of];
+        while let Some(&atom) = pending.last() {
+            let reached =
+                || solution.atoms(solution.qualifier(atom)).filter(|&atom| atom != Atom::FRESH);
+            let depth = pending.len();
+            pending.extend(reached().filter(|atom| self.roots[atom.index()].is_none()));
+            if pending.len() > depth {
+                continue;
+            }
+            pending.pop();
+            let parts: Vec<_> =
+                reached().filter_map(|atom| self.roots[atom.index()].clone()).collect();
+            self.roots[atom.index()] = Some(match &parts[..] {
+                [only] if !solution.is_fresh(atom) => only.clone(),
+                _ => {
+                    let own = solution.is_fresh(atom).then_some(atom);
+                    let mut roots: Vec<_> =
+                        parts.iter().flat_map(|part| part.iter().copied()).chain(own).collect();
+                    roots.sort_unstable();
+                    roots.dedup();
+                    roots.into()
+                }
+            });
+        }
+        self.roots[of.index()].clone().unwrap_or_default()
+    }
+}

@@ -1,0 +1,243 @@
+//! Whether values stay within their qualifiers.
+//!
+//! At run time a variable stands for a set of arenas, its *extent*, and a qualifier covers the
+//! extents of its variables. An extent is what the value reaches (a reference its arena, a closure
+//! the extent of its capture set), with all that the qualifier of the initialiser or argument covers.
+//! That qualifier is what the rules substitute for the variable: after `f(if (c) a else b)`, a second
+//! parameter that is bounded by the first may be either `a` or `b`. `♦` covers:
+//!
+//! - in a `val`, the arenas that are younger than every variable in scope;
+//! - in a domain, the arenas that are not in the extent of the function.
+
+use std::cell::Cell;
+use std::rc::Rc;
+
+use reach_core::{Arena, Closure, Program, Qualifier, Term, TermId, Value, Var};
+use rustc_hash::FxHashMap;
+
+use super::Scrutiny;
+use super::claims::{Binder, Claims};
+use crate::base::index::{Table, id};
+
+id!(FrameId);
+
+/// In ascending order.
+type Arenas = Rc<[Arena]>;
+
+/// The arenas and closures that [`Scrutiny::Roots`] may go over. Both can grow with each step.
+const WORK: usize = 20_000_000;
+
+pub(super) struct Coverage<'a> {
+    scrutiny: Scrutiny,
+    work: Cell<usize>,
+    program: &'a Program,
+    claims: &'a Claims,
+    /// Every call so far. A qualifier may name a variable that no closure holds on to.
+    frames: Table<FrameId, Frame>,
+    current: FrameId,
+    slots: FxHashMap<(FrameId, Var), Slot>,
+    closures: FxHashMap<u64, Closed>,
+    /// How many arenas have been created.
+    arenas: usize,
+    /// For each variable that has had a value, whether it has reached each of its roots.
+    reached: FxHashMap<Var, Vec<bool>>,
+}
+
+#[derive(Default)]
+struct Frame {
+    /// `None` at the top level.
+    call: Option<Call>,
+    /// The extents of the function and of its argument.
+    function: Arenas,
+    argument: Arenas,
+    /// How many arenas there were on entry.
+    arenas: usize,
+}
+
+#[derive(Clone, Copy)]
+struct Call {
+    term: TermId,
+    caller: FrameId,
+    /// Where the function was made.
+    outer: FrameId,
+}
+
+struct Slot {
+    extent: Arenas,
+    /// The part of the extent that only `♦` covers.
+    own: Arenas,
+    /// How many arenas there were when it was bound.
+    arenas: usize,
+}
+
+struct Closed {
+    term: TermId,
+    frame: FrameId,
+    extent: Arenas,
+}
+
+impl<'a> Coverage<'a> {
+    pub fn new(program: &'a Program, claims: &'a Claims, scrutiny: Scrutiny) -> Self {
+        let mut frames = Table::default();
+        let current = frames.push(Frame::default());
+        let (work, slots, closures, reached) = Default::default();
+        Self {
+            scrutiny,
+            work,
+            program,
+            claims,
+            frames,
+            current,
+            slots,
+            closures,
+            arenas: 0,
+            reached,
+        }
+    }
+
+    /// Once it is, only [`Self::roots_reached`] still gives a true answer.
+    pub fn is_spent(&self) -> bool {
+        self.scrutiny == Scrutiny::Roots && self.work.get() > WORK
+    }
+
+    fn spend(&self, work: usize) {
+        self.work.set(self.work.get().saturating_add(work));
+    }
+
+    pub fn roots_reached(&self, var: Var) -> Option<&[bool]> {
+        self.reached.get(&var).map(Vec::as_slice)
+    }
+
+    pub fn create(&mut self) {
+        self.arenas += 1;
+    }
+
+    /// Fails if the closure holds an arena that its capture set does not cover.
+    pub fn close(&mut self, term: TermId, closure: &Closure) -> Result<(), TermId> {
+        let Term::Fun(function) = &self.program[term] else { return Ok(()) };
+        let extent = self.extent(&function.capture);
+        let is_covered = self.scrutiny == Scrutiny::Roots
+            || Value::Closure(closure.clone()).arenas().iter().all(|arena| has(&extent, arena));
+        self.closures.insert(closure.id(), Closed { term, frame: self.current, extent });
+        is_covered.then_some(()).ok_or(term)
+    }
+
+    /// Fails if a type argument is outside its bound.
+    pub fn enter(&mut self, term: TermId, callee: &Closure) -> Result<(), TermId> {
+        let closed = &self.closures[&callee.id()];
+        let (qualifier, quantifier) = match (&self.program[term], &self.program[closed.term]) {
+            (Term::TypeApp(_, argument), Term::Fun(function)) => {
+                (Some(&argument.qualifier), Some(function.parameter))
+            }
+            (Term::App(_, argument), _) => (self.claims.qualifier_of(*argument), None),
+            _ => (None, None),
+        };
+        let argument = qualifier.map(|qualifier| self.extent(qualifier)).unwrap_or_default();
+        self.current = self.frames.push(Frame {
+            call: Some(Call { term, caller: self.current, outer: closed.frame }),
+            function: closed.extent.clone(),
+            argument,
+            arenas: self.arenas,
+        });
+        quantifier.map_or(Ok(()), |var| self.declare(var, Arenas::default()))
+    }
+
+    pub fn leave(&mut self) {
+        self.current = self.frames[self.current].call.map_or(self.current, |call| call.caller);
+    }
+
+    /// Fails if the value is outside the variable's qualifier.
+    pub fn bind(&mut self, var: Var, value: &Value) -> Result<(), TermId> {
+        let extent = match value {
+            Value::Ref(arena, _) => Rc::from([*arena]),
+            Value::Closure(closure) => self.closures[&closure.id()].extent.clone(),
+            _ => Arenas::default(),
+        };
+        let verdict = self.declare(var, extent);
+        if let Binder::Local { .. } = self.claims[var].binder {
+            self.record_roots(var, value);
+        }
+        verdict
+    }
+
+    /// Whether the running function may touch `arena`.
+    pub fn is_observed(&self, arena: Arena) -> bool {
+        let frame = &self.frames[self.current];
+        arena.index() >= frame.arenas
+            || has(&frame.function, &arena)
+            || has(&frame.argument, &arena)
+    }
+
+    fn declare(&mut self, var: Var, mut extent: Arenas) -> Result<(), TermId> {
+        let claim = &self.claims[var];
+        if let Binder::Parameter = claim.binder {
+            let argument = &mut self.frames[self.current].argument;
+            extent = union(&[&extent, argument]);
+            *argument = extent.clone();
+        }
+        let (mut own, mut verdict) = (Arenas::default(), Ok(()));
+        if let Some(qualifier) = &claim.qualifier {
+            let named = self.extent(qualifier);
+            own = extent.iter().copied().filter(|arena| !has(&named, arena)).collect();
+            let frame = &self.frames[self.current];
+            let (are_fresh, culprit) = match claim.binder {
+                Binder::Local { init, after } => {
+                    extent = union(&[&extent, &named]);
+                    let older = after.and_then(|var| self.slot(var)).map_or(0, |slot| slot.arenas);
+                    (own.iter().all(|arena| arena.index() >= older), Some(init))
+                }
+                Binder::Parameter => {
+                    let is_separate = own.iter().all(|arena| !has(&frame.function, arena));
+                    (is_separate, frame.call.map(|call| call.term))
+                }
+                Binder::SelfReference => (true, None),
+            };
+            if !(own.is_empty() || qualifier.is_fresh() && are_fresh) {
+                verdict = culprit.map_or(Ok(()), Err);
+            }
+        }
+        self.spend(extent.len());
+        self.slots.insert((self.current, var), Slot { extent, own, arenas: self.arenas });
+        verdict
+    }
+
+    fn record_roots(&mut self, var: Var, value: &Value) {
+        let roots = &self.claims[var].roots;
+        let mut flags = self.reached.remove(&var).unwrap_or_else(|| vec![false; roots.len()]);
+        if flags.contains(&false) {
+            let held = value.arenas();
+            self.spend(if matches!(value, Value::Closure(_)) { self.closures.len() } else { 0 });
+            for (flag, root) in flags.iter_mut().zip(roots) {
+                let slot = root.and_then(|root| self.slot(root));
+                *flag |= slot.is_some_and(|slot| slot.own.iter().any(|arena| has(&held, arena)));
+            }
+        }
+        self.reached.insert(var, flags);
+    }
+
+    /// `None` only if a rejected program's qualifier names what is not in scope.
+    fn slot(&self, var: Var) -> Option<&Slot> {
+        let outer = |&frame: &FrameId| self.frames[frame].call.map(|call| call.outer);
+        std::iter::successors(Some(self.current), outer)
+            .find_map(|frame| self.slots.get(&(frame, var)))
+    }
+
+    fn extent(&self, qualifier: &Qualifier) -> Arenas {
+        let slots = qualifier.variables().filter_map(|var| self.slot(var));
+        let extent = union(&slots.map(|slot| &slot.extent).collect::<Vec<_>>());
+        self.spend(extent.len());
+        extent
+    }
+}
+
+fn union(parts: &[&Arenas]) -> Arenas {
+    let mut arenas: Vec<_> = parts.iter().flat_map(|part| part.iter().copied()).collect();
+    arenas.sort_unstable();
+    arenas.dedup();
+    let same = parts.iter().find(|part| part.len() == arenas.len());
+    same.map_or_else(|| arenas.into(), |&part| part.clone())
+}
+
+fn has(arenas: &[Arena], arena: &Arena) -> bool {
+    arenas.binary_search(arena).is_ok()
+}

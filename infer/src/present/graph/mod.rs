@@ -1,0 +1,181 @@
+//! Who reaches whom: a program's names, grouped by arena.
+
+mod dot;
+mod layout;
+mod svg;
+
+use reach_solver::{Atom, BinderKind};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::Source;
+use crate::base::index::{Table, id};
+use crate::constraints::types::Ty;
+use crate::search::Inferred;
+use crate::shapes::tree::{self, Binder};
+use crate::syntax::ast::Ast;
+
+id!(NameId);
+id!(GroupId);
+
+#[derive(Default)]
+pub(crate) struct Graph {
+    /// From the oldest to the youngest, as are the groups.
+    names: Table<NameId, Name>,
+    groups: Table<GroupId, Group>,
+    arrows: Vec<Arrow>,
+}
+
+struct Name {
+    text: String,
+    line: u32,
+    is_cell: bool,
+    group: GroupId,
+}
+
+/// An arena with the cells that are known to lie in it, or one other name.
+struct Group {
+    arena: Option<Arena>,
+    members: Vec<NameId>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Arena {
+    Lasting,
+    Scoped,
+    /// That of a fresh parameter.
+    Callers,
+}
+
+struct Arrow {
+    from: NameId,
+    to: NameId,
+    relation: Relation,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Relation {
+    /// An atom of the name's qualifier.
+    Reaches,
+    /// An atom of the qualifier of the cell's contents.
+    Holds,
+}
+
+impl Arena {
+    fn title(self) -> &'static str {
+        match self {
+            Arena::Lasting => "arena",
+            Arena::Scoped => "scoped arena",
+            Arena::Callers => "caller's arena",
+        }
+    }
+
+    /// The colours of its border and its inside.
+    fn colors(self) -> (&'static str, &'static str) {
+        match self {
+            Arena::Lasting => ("#3b6ea5", "#eaf2fb"),
+            Arena::Scoped => ("#b4500a", "#fff1e2"),
+            Arena::Callers => ("#6b7280", "#f3f4f6"),
+        }
+    }
+}
+
+impl Graph {
+    pub(crate) fn new(source: &Source, ast: &Ast, inferred: &Inferred) -> Self {
+        let Inferred { tree, generated, solution, .. } = inferred;
+        let mut binders: Vec<_> = tree
+            .binders
+            .iter()
+            .map(|(id, binder)| (generated.binders[id], binder))
+            .filter(|&((atom, _), _)| atom != Atom::FRESH && !solution.is_pure(atom))
+            .collect();
+        binders.sort_by_key(|&((atom, _), _)| atom);
+        let mut builder = Builder { inferred, graph: Graph::default(), drawn: Default::default() };
+        let mut cells = Vec::new();
+        for ((atom, ty), binder) in binders {
+            let contents = match generated.types[ty] {
+                Ty::Ref(contents) => Some(contents.qual),
+                _ => None,
+            };
+            let Some(text) = label(ast, binder, solution.kind(atom), contents.is_some()) else {
+                continue;
+            };
+            let line = *source.lines_of(binder.span).start();
+            let name = builder.add(atom, text.into(), line, contents.is_some());
+            cells.extend(contents.map(|contents| (name, solution.class(contents))));
+        }
+        // An alias has its original's contents, which are drawn once.
+        let mut seen = FxHashSet::default();
+        for (cell, contents) in cells.into_iter().filter(|&(_, contents)| seen.insert(contents)) {
+            let held = builder.nearest(solution.reduced(contents));
+            builder.point(cell, held, Relation::Holds);
+        }
+        builder.graph
+    }
+}
+
+/// What a binder is drawn as, if at all. Of the parameters, only cells are worth the room.
+fn label<'a>(ast: &'a Ast, binder: &Binder, kind: BinderKind, is_cell: bool) -> Option<&'a str> {
+    match (binder.kind, binder.symbol) {
+        (tree::BinderKind::SelfReference | tree::BinderKind::Quantifier, _) => None,
+        (tree::BinderKind::Parameter, _) if !is_cell => None,
+        (_, Some(symbol)) => Some(ast.symbols.name(symbol)),
+        (_, None) => (kind == BinderKind::Scoped).then_some("_"),
+    }
+}
+
+struct Builder<'a> {
+    inferred: &'a Inferred,
+    graph: Graph,
+    drawn: FxHashMap<Atom, NameId>,
+}
+
+impl Builder<'_> {
+    fn add(&mut self, atom: Atom, text: String, line: u32, is_cell: bool) -> NameId {
+        let solution = &self.inferred.solution;
+        let atoms = solution.reduced(solution.qualifier(atom));
+        let is_root = is_cell && solution.is_fresh(atom);
+        let home = if is_cell && !is_root { self.common_arena(&atoms) } else { None };
+        let group = home.unwrap_or_else(|| {
+            let arena = is_root.then(|| match solution.kind(atom) {
+                BinderKind::Scoped => Arena::Scoped,
+                BinderKind::Parameter => Arena::Callers,
+                _ => Arena::Lasting,
+            });
+            self.graph.groups.push(Group { arena, members: Vec::new() })
+        });
+        let name = self.graph.names.push(Name { text, line, is_cell, group });
+        self.graph.groups[group].members.push(name);
+        if home.is_none() {
+            self.point(name, self.nearest(atoms), Relation::Reaches);
+        }
+        self.drawn.insert(atom, name);
+        name
+    }
+
+    /// The one arena in which all of `atoms` lie.
+    fn common_arena(&self, atoms: &[Atom]) -> Option<GroupId> {
+        let group = |atom| self.drawn.get(atom).map(|&name| self.graph.names[name].group);
+        let first = group(atoms.first()?)?;
+        let is_common = atoms.iter().all(|atom| group(atom) == Some(first));
+        (is_common && self.graph.groups[first].arena.is_some()).then_some(first)
+    }
+
+    /// The drawn names among `atoms`, and those behind the others.
+    fn nearest(&self, mut atoms: Vec<Atom>) -> Vec<NameId> {
+        let solution = &self.inferred.solution;
+        let (mut names, mut seen) = (Vec::new(), FxHashSet::default());
+        while let Some(atom) = atoms.pop() {
+            match self.drawn.get(&atom) {
+                _ if !seen.insert(atom) => {}
+                Some(&name) => names.push(name),
+                None => atoms.extend(solution.reduced(solution.qualifier(atom))),
+            }
+        }
+        names.sort_unstable();
+        names
+    }
+
+    fn point(&mut self, from: NameId, targets: Vec<NameId>, relation: Relation) {
+        self.graph.arrows.extend(targets.into_iter().map(|to| Arrow { from, to, relation }));
+    }
+}

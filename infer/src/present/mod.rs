@@ -1,0 +1,7 @@
+//! Questions about a result, and their answers as text.
+//!
+//! It must not know of the terminal, the file system or the command line.
+
+pub(crate) mod graph;
+pub(crate) mod query;
+pub(crate) mod render;

@@ -1,0 +1,47 @@
+//! An analysis as the user's text sees it, whatever arenas were added.
+
+use std::borrow::Cow;
+
+use super::names::{binder_at, definition_at};
+use crate::driver::placement::Additions;
+use crate::search::Inferred;
+use crate::shapes::tree::BinderId;
+use crate::syntax::ast::Ast;
+use crate::{Analysis, Source, Span};
+
+/// Its methods take and give places in the user's text.
+pub(crate) struct View<'a> {
+    /// The text that `ast` and `inferred` point into. Its lines have the numbers of the user's.
+    pub placed: Cow<'a, Source>,
+    pub ast: &'a Ast,
+    pub inferred: &'a Inferred,
+    additions: &'a Additions,
+}
+
+impl<'a> View<'a> {
+    /// There is none if nothing was inferred.
+    pub(crate) fn new(source: &'a Source, analysis: &'a Analysis) -> Option<Self> {
+        let Analysis { ast, inferred, additions, .. } = analysis;
+        let placed = match &additions.edits_with(Vec::new())[..] {
+            [] => Cow::Borrowed(source),
+            edits => Cow::Owned(source.edited(edits)),
+        };
+        Some(Self { placed, ast, inferred: inferred.as_ref()?, additions })
+    }
+
+    /// The name at `offset` or just before it, and its binder.
+    pub(crate) fn binder_at(&self, offset: u32) -> Option<(Span, BinderId)> {
+        let (span, binder) = binder_at(&self.inferred.tree, self.additions.edited(offset))?;
+        (!self.additions.is_inside(span)).then(|| (self.additions.original(span), binder))
+    }
+
+    pub(crate) fn definition_at(&self, offset: u32) -> Option<Span> {
+        let definition = definition_at(&self.inferred.tree, self.additions.edited(offset))?;
+        Some(self.additions.original(definition))
+    }
+
+    /// Where `binder` is bound. For an added arena, that is where it would be inserted.
+    pub(crate) fn binding(&self, binder: BinderId) -> Span {
+        self.additions.original(self.inferred.tree.binders[binder].span)
+    }
+}
