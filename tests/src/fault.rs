@@ -51,7 +51,7 @@ pub fn survey<T>(
     tally: impl FnMut(T) + Send,
 ) -> Result<(), String> {
     let (tally, kinds) = (Mutex::new(tally), Mutex::new(BTreeMap::new()));
-    let attempt = |seed, text: &str| without_hang(text, || without_panic(|| property(seed, text)));
+    let attempt = |seed, text: &str| guarded(text, || property(seed, text));
     seeds.into_par_iter().for_each(|seed| {
         let text = program(seed);
         match attempt(seed, &text) {
@@ -73,6 +73,11 @@ pub fn survey<T>(
             writeln!(report, "=== {kind} ({count} of them; seed {seed})\n{small}---\n{detail}\n");
     }
     if report.is_empty() { Ok(()) } else { Err(report) }
+}
+
+/// Does `run`, which works on the program `text`. A panic is a fault, and a hang ends the process.
+pub fn guarded<T>(text: &str, run: impl FnOnce() -> Result<T, Fault>) -> Result<T, Fault> {
+    without_hang(text, || without_panic(run))
 }
 
 thread_local! {

@@ -1,6 +1,5 @@
 //! Small operations on a program's text.
 
-use reach_infer::test_support::edit;
 use reach_infer::{Edit, Source, Span};
 
 /// The text at `span`.
@@ -13,7 +12,7 @@ pub(crate) fn encloses(outer: Span, inner: Span) -> bool {
 }
 
 pub(crate) fn insertion(offset: u32, text: impl Into<String>) -> Edit {
-    edit(Span { start: offset, end: offset }, text)
+    Edit::new(Span { start: offset, end: offset }, text)
 }
 
 /// `text` with `edits`, which are in order, made.
@@ -45,7 +44,7 @@ pub(crate) fn qualifiers(text: &str) -> impl Iterator<Item = (Span, Vec<&str>)> 
 pub(crate) fn without_each<'a>(span: Span, atoms: &[&'a str]) -> Vec<(&'a str, Edit)> {
     let without = |&dropped: &&'a str| {
         let others: Vec<_> = atoms.iter().copied().filter(|&atom| atom != dropped).collect();
-        (dropped, edit(span, format!("^{{{}}}", others.join(", "))))
+        (dropped, Edit::new(span, format!("^{{{}}}", others.join(", "))))
     };
     atoms.iter().map(without).collect()
 }

@@ -123,6 +123,20 @@ pub struct Edit {
     pub text: String,
 }
 
+impl Edit {
+    /// The edit that puts `text` in place of what is at `span`.
+    ///
+    /// ```
+    /// use reach_infer::{Edit, Source, Span};
+    ///
+    /// let edit = Edit::new(Span { start: 4, end: 5 }, "count");
+    /// assert_eq!(Source::new("a.ra", "val n = 1").edited(&[edit]).text(), "val count = 1");
+    /// ```
+    pub fn new(span: Span, text: impl Into<String>) -> Self {
+        Self { span, text: text.into() }
+    }
+}
+
 impl Diagnostic {
     pub(crate) fn new(
         code: Code,

@@ -5,15 +5,18 @@
 pub mod outline;
 mod pieces;
 
+use rayon::prelude::*;
 use reach_core::{Limits, Value};
 
 pub use self::pieces::{Pieces, pieces};
 use crate::elaborate::core_text;
 use crate::lab::erase::{Erasure, erase};
 use crate::lab::expect;
+use crate::lab::experiment::baseline::Baseline;
+use crate::lab::experiment::{Configuration, Experiment, Times, measure};
 pub use crate::lab::monitor::{Observed, Run, Violation, ViolationKind, monitor};
 pub use crate::lab::random::{Dice, Features, random_program};
-use crate::{Analysis, Diagnostic, Edit, Options, Source, Span};
+use crate::{Analysis, Diagnostic, Edit, Options, Source};
 
 /// The options that the `//~ flags` of `source` select, unless an expectation is malformed.
 pub fn options(source: &Source) -> Option<Options> {
@@ -40,7 +43,13 @@ pub fn arenas(analysis: &Analysis) -> Vec<Edit> {
     analysis.additions.edits_with(Vec::new())
 }
 
-/// The edit that replaces what is at `span`.
-pub fn edit(span: Span, text: impl Into<String>) -> Edit {
-    Edit { span, text: text.into() }
+/// What `infer experiment --configuration default,place-arenas --baseline` finds: how many of
+/// `sources` the baseline has, and a line for each loss of precision.
+pub fn regressions(baseline: &str, sources: Vec<Source>) -> Result<(usize, Vec<String>), String> {
+    let baseline = Baseline::parse(baseline.as_bytes())?;
+    let configurations = vec![Configuration::Default, Configuration::PlaceArenas];
+    let measured = |source| measure(source, &configurations, 1_000_000, Times::Omitted);
+    let programs = sources.into_par_iter().map(measured).collect();
+    let comparison = baseline.compare(&Experiment { configurations, programs });
+    Ok((comparison.compared, comparison.regressions))
 }

@@ -2,7 +2,6 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use reach_infer::test_support::edit;
 use reach_infer::test_support::outline::{Kind, Statement};
 use reach_infer::{Edit, Span};
 
@@ -125,7 +124,7 @@ impl Subject<'_> {
     ) -> Rewrite {
         renamed.retain(|old, _| !CONTEXTUAL.contains(&old.as_str()));
         let affected = self.outline.names.iter().filter(|&&(_, span)| is_affected(span));
-        let edits = affected.filter_map(|(name, span)| Some(edit(*span, renamed.get(name)?)));
+        let edits = affected.filter_map(|(name, span)| Some(Edit::new(*span, renamed.get(name)?)));
         Rewrite { edits: edits.collect(), renamed, added: Vec::new() }
     }
 
@@ -137,7 +136,8 @@ impl Subject<'_> {
             moved.kind != Kind::Other && moved.names.iter().map(|(name, _)| name).all(is_free)
         };
         let pairs = self.outline.bodies.iter().flat_map(|body| body.windows(2));
-        let replace = |old: &Statement, new: &Statement| edit(old.span, at(self.text, new.span));
+        let replace =
+            |old: &Statement, new: &Statement| Edit::new(old.span, at(self.text, new.span));
         pairs
             .filter(|pair| may_pass(&pair[0], &pair[1]) && may_pass(&pair[1], &pair[0]))
             .map(|pair| vec![replace(&pair[0], &pair[1]), replace(&pair[1], &pair[0])].into())
