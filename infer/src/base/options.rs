@@ -21,6 +21,13 @@ pub struct Options {
     pub ablation: Option<reach_solver::Ablation>,
 }
 
+impl Options {
+    /// Whether no option takes a technique of inference away.
+    pub(crate) fn has_every_technique(&self) -> bool {
+        (self.avoidance, self.generalisation, self.parameters) == Default::default()
+    }
+}
+
 /// How a name that goes out of scope is removed from a type.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]

@@ -6,7 +6,7 @@ use std::time::Duration;
 use crate::base::options::Purpose;
 use crate::base::timings::Timings;
 use crate::driver::placement::{self, Additions};
-use crate::driver::stable;
+use crate::driver::stable::{self, Written};
 use crate::driver::verify;
 use crate::elaborate::core_text;
 use crate::elaborate::named::NamedCore;
@@ -138,7 +138,12 @@ impl Analysis {
 
     /// The insertions that fill in the program's annotations and add its arenas, in source order.
     pub fn annotations(&self) -> Vec<Edit> {
-        self.additions.edits_with(match &self.inferred {
+        self.written().edits
+    }
+
+    /// The same, with the places that get less than was inferred.
+    pub(crate) fn written(&self) -> Written {
+        let Written { edits, mut omissions } = match &self.inferred {
             Some(inferred) if self.core.is_some() => {
                 let prepared = self.prepared.lock().ok().and_then(|mut prepared| prepared.take());
                 let first = prepared.unwrap_or_else(|| {
@@ -146,9 +151,15 @@ impl Analysis {
                 });
                 stable::annotations(&self.text, &self.options, &self.ast, inferred, first)
             }
-            Some(inferred) => report::annotations(&self.ast, inferred, report::Detail::Full).edits,
-            None => Vec::new(),
-        })
+            Some(inferred) => {
+                Written::whole(report::annotations(&self.ast, inferred, report::Detail::Full))
+            }
+            None => Written::default(),
+        };
+        for (_, at) in &mut omissions {
+            *at = self.additions.original(Span { start: *at, end: *at }).start;
+        }
+        Written { edits: self.additions.edits_with(edits), omissions }
     }
 
     /// The elaborated core program as text, if the program is accepted and that is not too large.

@@ -6,5 +6,5 @@ pub(crate) mod analysis;
 pub(crate) mod dialect;
 pub(crate) mod placement;
 mod salvage;
-mod stable;
+pub(crate) mod stable;
 mod verify;

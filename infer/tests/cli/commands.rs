@@ -179,7 +179,9 @@ fn a_closed_pipe_ends_quietly() {
 #[test]
 fn a_full_disk_is_reported() {
     let sandbox = Sandbox::new().with("a.ra", "1");
-    let full = std::fs::File::options().write(true).open("/dev/full").unwrap();
-    finish(sandbox.command("erase a.ra").stdout(full), b"")
-        .fails(2, "cannot write to standard output");
+    for arguments in ["erase a.ra", "--help", "run --help", "--version"] {
+        let full = std::fs::File::options().write(true).open("/dev/full").unwrap();
+        finish(sandbox.command(arguments).stdout(full), b"")
+            .fails(2, "cannot write to standard output");
+    }
 }

@@ -139,3 +139,12 @@ fn bless_rewrites_values_and_errors() {
 fn bless_rewrites_what_is_said_of_bindings() {
     blesses("a.ra", &RIGHT.replace("^♦", "^{}").replace("nothing", "c"), RIGHT);
 }
+
+#[test]
+fn bless_marks_a_line_that_ends_inside_a_comment() {
+    blesses(
+        "a.ra",
+        "  1 + true /* one\r\n  two */ 2 + () /* three\r\n*/",
+        "  1 + true   //~ error type\r\n  /* one\r\n  two */ 2 + ()   //~ error type\r\n  /* three\r\n*/",
+    );
+}

@@ -4,6 +4,8 @@ mod commands;
 mod diagnostics;
 mod expectations;
 mod experiment;
+mod files;
+mod formats;
 mod generate;
 mod graph;
 mod input;

@@ -1,6 +1,6 @@
 //! `--write`, `--diff` and `infer erase`.
 
-use crate::sandbox::{Sandbox, piped, utf16};
+use crate::sandbox::{Sandbox, piped, repository_file, utf16};
 
 const BARE: &str = "// café\r\nval a = new Ref(1)\r\n!a";
 const ANNOTATED: &str = "// café\r\nval a: Ref[Int]^♦ = new Ref(1)\r\n!a";
@@ -93,4 +93,27 @@ fn a_diff_has_hunks_with_context() {
 \\ No newline at end of file
 ";
     assert_eq!((ran.status, ran.stdout.as_str()), (1, expected));
+}
+
+#[test]
+fn writing_less_than_was_inferred_is_told() {
+    let list = repository_file("corpus/regressions/appended_list_keeps_its_roots.ra");
+    for (flags, program, warning) in [
+        ("--place-arenas --unfold-only", &list[..], "less is written than was inferred on line"),
+        ("", "def f[A](x: A) = {\n def g[A](y: A) = x; 1 }", "on line 2: a type variable cannot"),
+    ] {
+        let once = piped(flags, program);
+        once.fails(0, warning);
+        assert_eq!(piped(flags, &once.stdout).stdout, once.stdout);
+    }
+}
+
+#[test]
+fn one_arena_takes_up_the_arena_that_it_declared() {
+    let once = piped("--one-arena", "val a = new Ref(1)\n").success();
+    assert_eq!(piped("--one-arena", &once).success(), once);
+    assert_eq!(
+        piped("--one-arena", format!("{once}val b = new Ref(2)")).success(),
+        format!("{once}val b: Ref[Int]^_arena = new Ref(2) at _arena")
+    );
 }

@@ -8,12 +8,16 @@ use clap::{Args, ValueEnum, ValueHint};
 use super::InferenceFlags;
 use super::console::{Console, Status};
 use super::inputs::Input;
-use super::rewrite::Rewrite;
+use super::rewrite::{Job, Rewrite};
 use super::verdict::{Format, Output, Reporting, Verdict};
 use crate::base::options::Purpose;
+use crate::driver::stable::{Omission, Written};
 use crate::elaborate::core_text;
-use crate::present::render;
+use crate::present::render::{self, Warning};
 use crate::{Analysis, Options, Source, Span, analyze};
+
+/// The most lines that a warning lists.
+const LINES_SHOWN: usize = 10;
 
 #[derive(Debug, Args)]
 pub(super) struct Annotate {
@@ -47,12 +51,12 @@ impl Annotate {
         if self.emit.is_some() && self.reporting.format == Format::Json {
             return console.error("`--emit` and `--format json` both need standard output");
         }
-        match self.rewrite.inputs(&self.paths, self.reporting.format) {
-            Ok(inputs) => self.reporting.each(console, &inputs, |input, source| {
+        match self.rewrite.job(&self.paths, self.reporting.format) {
+            Ok(job) => job.run(console, &self.reporting, |input, source| {
                 let analysis = analyze(source.text(), &self.options());
-                let verdict = self.judge(input, source, &analysis);
+                let verdict = self.judge(&job, input, source, &analysis);
                 // The process is about to end, which frees the trees faster than their destructors.
-                if inputs.len() == 1 {
+                if job.inputs.len() == 1 {
                     std::mem::forget(analysis);
                 }
                 verdict
@@ -66,13 +70,15 @@ impl Annotate {
         Options { purpose, ..self.inference.options() }
     }
 
-    fn judge(&self, input: &Input, source: &Source, analysis: &Analysis) -> Verdict {
+    fn judge(&self, job: &Job, input: &Input, source: &Source, analysis: &Analysis) -> Verdict {
         let start = Instant::now();
         let mut verdict = Verdict::of_analysis(analysis, self.reporting.format);
         if self.ascii {
             respell_report(&mut verdict);
         }
-        let is_wanted = self.reporting.format != Format::Json || self.rewrite.is_for_file();
+        let is_wanted = self.emit.is_some()
+            || self.rewrite.is_for_file()
+            || matches!(self.reporting.format, Format::Human | Format::Short);
         verdict.output = match self.emit {
             // They matter most when they have no solution.
             Some(Emit::Constraints) => Output::Text(self.spelt(constraints(source, analysis))),
@@ -86,11 +92,12 @@ impl Annotate {
                 }
             },
             None => {
-                let mut edits = analysis.annotations();
+                let Written { mut edits, omissions } = analysis.written();
+                verdict.warnings = warnings(source, omissions);
                 if self.ascii || (self.rewrite.is_for_file() && !source.is_unicode()) {
                     edits.iter_mut().for_each(|edit| respell(&mut edit.text));
                 }
-                self.rewrite.deliver(input, source, &edits)
+                job.deliver(input, source, &edits)
             }
         };
         verdict.timings.push(("print", start.elapsed()));
@@ -103,6 +110,30 @@ impl Annotate {
         }
         text
     }
+}
+
+/// One warning for each reason that less is written than was inferred, at its first place.
+fn warnings(source: &Source, mut omissions: Vec<(Omission, u32)>) -> Vec<Warning> {
+    omissions.sort_unstable();
+    let warning = |group: &[(Omission, u32)]| {
+        let (why, at) = group[0];
+        let reason = match why {
+            Omission::Unstable => "with all of it, the program would not be inferred the same way",
+            Omission::Unspellable => "a type variable cannot be named there",
+        };
+        let mut lines: Vec<_> = group.iter().map(|&(_, at)| source.position(at).line).collect();
+        lines.dedup();
+        let shown: Vec<_> = lines.iter().take(LINES_SHOWN).map(u32::to_string).collect();
+        let more = match lines.len() - shown.len() {
+            0 => String::new(),
+            more => format!(" and {more} more"),
+        };
+        let (noun, shown) = (if lines.len() == 1 { "line" } else { "lines" }, shown.join(", "));
+        let message =
+            format!("less is written than was inferred on {noun} {shown}{more}: {reason}");
+        Warning { at, message }
+    };
+    omissions.chunk_by(|one, other| one.0 == other.0).map(warning).collect()
 }
 
 fn respell(text: &mut String) {

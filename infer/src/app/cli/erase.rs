@@ -35,16 +35,15 @@ impl Erase {
                 "the erased program and `--format json` both need standard output; add `--write`",
             );
         }
-        let inputs = match self.rewrite.inputs(&self.paths, self.reporting.format) {
-            Ok(inputs) => inputs,
+        let job = match self.rewrite.job(&self.paths, self.reporting.format) {
+            Ok(job) => job,
             Err(message) => return console.error(message),
         };
         let erasure = if self.all { Erasure::All } else { Erasure::Qualifiers };
-        self.reporting.each(console, &inputs, |input, source| match erase(source.text(), erasure) {
-            Ok(edits) => Verdict {
-                output: self.rewrite.deliver(input, source, &edits),
-                ..Verdict::default()
-            },
+        job.run(console, &self.reporting, |input, source| match erase(source.text(), erasure) {
+            Ok(edits) => {
+                Verdict { output: job.deliver(input, source, &edits), ..Verdict::default() }
+            }
             Err(errors) => Verdict::rejected(errors),
         })
     }

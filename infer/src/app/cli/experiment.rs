@@ -1,6 +1,5 @@
 //! `infer experiment`.
 
-use std::fs;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
@@ -9,7 +8,7 @@ use indicatif::{ProgressBar, ProgressDrawTarget};
 
 use super::console::{Console, Status, reason};
 use super::inputs::{self, Input, ReadError};
-use super::{batch, panics};
+use super::{batch, files, panics};
 use crate::driver::dialect::Dialect;
 use crate::lab::experiment::baseline::Baseline;
 use crate::lab::experiment::table::{self, Extent};
@@ -80,7 +79,10 @@ impl Experiment {
     fn try_execute(&self, console: &mut Console) -> Result<Status, String> {
         let baseline = self.baseline.as_deref().map(read_baseline).transpose()?;
         let mut inputs = inputs::expand(&self.paths);
-        self.protect(&inputs)?;
+        if let Some(report) = &self.report {
+            files::protect("--report", report, &inputs)?;
+            files::protect("--report", report, self.baseline.clone().map(Input::Named).as_slice())?;
+        }
         inputs.retain(|input| Dialect::of(&input.name()) == Dialect::Surface);
         if inputs.is_empty() {
             return Err("there are only core programs, in which nothing is inferred".into());
@@ -97,25 +99,11 @@ impl Experiment {
             Format::Latex => latex::tables(&experiment, extent),
         });
         if let Some(path) = &self.report
-            && let Err(error) = fs::write(path, html::page(&experiment))
+            && let Err(message) = files::write_report(path, &html::page(&experiment))
         {
-            let message = format!("cannot write {}: {}", path.display(), reason(&error));
             status = status.max(console.error(&message));
         }
         Ok(status.max(baseline.map_or(status, |baseline| gate(&baseline, &experiment, console))))
-    }
-
-    /// `--report a.ra b.ra` is a slip that would cost a program.
-    fn protect(&self, inputs: &[Input]) -> Result<(), String> {
-        let Some(report) = &self.report else { return Ok(()) };
-        let Ok(existing) = report.canonicalize() else { return Ok(()) };
-        let mut read = inputs.iter().filter_map(Input::path).chain(self.baseline.as_deref());
-        if report.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("ra"))
-            || read.any(|path| path.canonicalize().is_ok_and(|path| path == existing))
-        {
-            return Err(format!("the report would replace {}", report.display()));
-        }
-        Ok(())
     }
 
     fn conduct(&self, inputs: &[Input], console: &mut Console) -> (experiment::Experiment, Status) {

@@ -1,12 +1,12 @@
 //! `infer generate`.
 
-use std::fs::{self, File};
-use std::io::{self, ErrorKind, Write};
-use std::path::{Path, PathBuf};
+use std::fs;
+use std::path::PathBuf;
 
 use clap::{Args, ValueHint};
 
 use super::console::{Console, Status, reason};
+use super::files;
 use crate::lab::random::{Features, random_program};
 
 /// Write random well-shaped programs, safe and unsafe, into a directory
@@ -43,23 +43,11 @@ impl Generate {
         }
         for index in 0..self.count {
             let path = self.directory.join(format!("{}-{index:06}.ra", self.seed));
-            if let Err(error) = create(&path, &random_program(self.seed, index, features)) {
-                let path = path.display();
-                return console.error(&format!("cannot write {path}: {}", reason(&error)));
+            if let Err(message) = files::create(&path, &random_program(self.seed, index, features))
+            {
+                return console.error(&message);
             }
         }
         Status::Accepted
-    }
-}
-
-fn create(path: &Path, text: &str) -> io::Result<()> {
-    match File::create_new(path) {
-        Ok(mut file) => file.write_all(text.as_bytes()).inspect_err(|_| {
-            // Half a program would pass for a whole one.
-            let _ = fs::remove_file(path);
-        }),
-        Err(error) if error.kind() != ErrorKind::AlreadyExists => Err(error),
-        Err(_) if path.is_file() && fs::read(path)? == text.as_bytes() => Ok(()),
-        Err(_) => Err(io::Error::other("it exists, with other contents")),
     }
 }

@@ -8,12 +8,14 @@ mod console;
 mod erase;
 mod experiment;
 mod explain;
+mod files;
 mod generate;
 mod graph;
 mod inputs;
 mod lsp;
 mod man;
 pub(crate) mod panics;
+mod patch;
 mod rewrite;
 mod run;
 mod test;
@@ -182,13 +184,20 @@ fn usage(error: &clap::Error) -> Status {
         let word = word.to_string_lossy();
         render::printable(&word) == word
     });
-    if is_safe || !error.use_stderr() {
-        // A closed pipe is no matter.
+    if !error.use_stderr() {
+        let mut console = Console::new(early_color_choice());
+        let text = error.render();
+        let is_styled = console.stdout_colors == Colors::On;
+        console.print(if is_styled { text.ansi().to_string() } else { text.to_string() });
+        return console.finish();
+    }
+    if is_safe {
+        // There is nowhere left to report a failure.
         let _ = error.print();
     } else {
         Console::new(ColorChoice::Never).eprint(&render::printable_lines(&error.to_string()));
     }
-    if error.use_stderr() { Status::Usage } else { Status::Accepted }
+    Status::Usage
 }
 
 /// Sends traces to standard error, if anything asks for them.

@@ -1,14 +1,15 @@
 //! Where an edited program goes: to standard output, into a diff, or back into its file.
 
-use std::fs;
-use std::io::{self, Write};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use clap::Args;
 
-use super::console::reason;
+use super::console::{Console, Status};
+use super::files::Revision;
 use super::inputs::{self, Input};
-use super::verdict::{Format, Output};
+use super::patch::PatchNames;
+use super::verdict::{Format, Output, Reporting, Verdict};
 use crate::driver::dialect::Dialect;
 use crate::present::render::diff;
 use crate::{Edit, Source};
@@ -30,11 +31,7 @@ impl Rewrite {
     }
 
     /// The inputs under `paths`, or why they cannot be rewritten as asked.
-    pub(super) fn inputs(
-        &self,
-        paths: &[PathBuf],
-        format: Format,
-    ) -> Result<Vec<Input>, &'static str> {
+    pub(super) fn job(&self, paths: &[PathBuf], format: Format) -> Result<Job, &'static str> {
         let mut inputs = inputs::expand(paths);
         if self.write && inputs.iter().any(|input| matches!(input, Input::Stdin)) {
             return Err("`--write` needs a file, and `-` is standard input");
@@ -53,51 +50,51 @@ impl Rewrite {
                 "there are only `*.core.ra` files here, and one of those is rewritten only if it is named",
             );
         }
-        Ok(inputs)
+        let names = self.diff.then(|| PatchNames::new(&mut inputs));
+        Ok(Job { inputs, names, is_in_place: self.write })
+    }
+}
+
+/// The programs to edit, and where the results go.
+pub(super) struct Job {
+    pub inputs: Vec<Input>,
+    /// Only for a diff.
+    names: Option<PatchNames>,
+    is_in_place: bool,
+}
+
+impl Job {
+    /// Has `judge` look at each input, and shows or saves the results.
+    pub(super) fn run(
+        &self,
+        console: &mut Console,
+        reporting: &Reporting,
+        judge: impl Fn(&Input, &Source) -> Verdict + Sync,
+    ) -> Status {
+        let has_diff = AtomicBool::new(false);
+        let status = reporting.each(console, &self.inputs, |input, source| {
+            let verdict = judge(input, source);
+            has_diff.fetch_or(matches!(verdict.output, Output::Diff(_)), Ordering::Relaxed);
+            verdict
+        });
+        if has_diff.into_inner() && matches!(self.names, Some(PatchNames::Absolute)) {
+            console.eprint(
+                "note: a file is outside this directory, so apply the diff with `patch -d / -p0`\n",
+            );
+        }
+        status
     }
 
     pub(super) fn deliver(&self, input: &Input, source: &Source, edits: &[Edit]) -> Output {
-        if self.diff {
-            let diff = diff::unified(source, edits);
+        if let Some(names) = &self.names {
+            let diff = diff::unified(&names.of(input), source, edits);
             return if diff.is_empty() { Output::Nothing } else { Output::Diff(diff) };
         }
         let edited = source.edited(edits);
-        match input.path() {
-            Some(_) if self.write && edited.text() == source.text() => Output::Nothing,
-            Some(path) if self.write => {
-                save(path, &edited).map_or_else(Output::Failed, |()| Output::Nothing)
-            }
-            _ => Output::Text(edited.into_text()),
+        match input.path().filter(|_| self.is_in_place) {
+            Some(_) if edited.text() == source.text() => Output::Nothing,
+            Some(path) => Output::Revision(Revision::new(path, source, &edited)),
+            None => Output::Text(edited.into_text()),
         }
     }
-}
-
-/// Replaces the file at `path` in one step, so that no failure leaves half of it.
-pub(super) fn save(path: &Path, source: &Source) -> Result<(), String> {
-    replace(path, &source.to_bytes())
-        .map_err(|error| format!("cannot write {}: {}", path.display(), reason(&error)))
-}
-
-fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
-    // A symbolic link stays one, and its target changes.
-    let path = fs::canonicalize(path)?;
-    let metadata = fs::metadata(&path)?;
-    if !metadata.is_file() {
-        return Err(io::Error::other("it is not a regular file"));
-    }
-    if metadata.permissions().readonly() {
-        return Err(io::Error::other("it is read-only"));
-    }
-    let mut file = tempfile::NamedTempFile::new_in(path.parent().unwrap_or(&path))?;
-    file.write_all(bytes)?;
-    #[cfg(unix)]
-    {
-        use std::os::unix::fs::{MetadataExt, fchown};
-        // Only the superuser may give a file away; anyone else becomes its owner.
-        let _ = fchown(file.as_file(), Some(metadata.uid()), Some(metadata.gid()));
-    }
-    file.as_file().set_permissions(metadata.permissions())?;
-    file.as_file().sync_all()?;
-    file.persist(&path)?;
-    Ok(())
 }

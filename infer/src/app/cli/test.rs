@@ -2,14 +2,15 @@
 
 use std::path::PathBuf;
 
-use clap::{Args, ValueHint};
+use clap::{Args, ValueEnum, ValueHint};
 
-use super::console::{BAD, Console, GOOD, Status, reason};
+use super::console::{BAD, Console, GOOD, Status};
+use super::files::{self, Revision};
 use super::inputs::{self, Input, ReadError};
-use super::{batch, panics, rewrite};
+use super::{batch, panics};
 use crate::lab::expect;
 use crate::present::render::junit::{self, Case, CaseResult};
-use crate::present::render::{self, Colors, printable};
+use crate::present::render::{self, Colors, github, printable};
 use crate::{Diagnostic, Source, Unmet, unmet_expectations};
 
 const EXAMPLES: &str = "\
@@ -42,20 +43,34 @@ pub(super) struct Test {
     /// Also write the results to this file, as JUnit XML
     #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
     junit: Option<PathBuf>,
+    /// How to report failures
+    #[arg(long, value_enum, default_value_t)]
+    format: Format,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
+enum Format {
+    /// What was expected and what was found, with source lines
+    #[default]
+    Human,
+    /// GitHub Actions annotations
+    Github,
 }
 
 struct Outcome {
     status: Status,
-    blessed: bool,
+    blessed: Option<Revision>,
     /// What went wrong, for the terminal.
     details: String,
+    /// The same for GitHub.
+    annotations: String,
 }
 
 impl Test {
     pub(super) fn execute(&self, console: &mut Console) -> Status {
         let inputs = match self.inputs() {
             Ok(inputs) => inputs,
-            Err(message) => return console.error(message),
+            Err(message) => return console.error(&message),
         };
         let colors = console.stdout_colors;
         let (mut status, mut failed, mut cases) = (Status::Accepted, 0, Vec::new());
@@ -64,53 +79,59 @@ impl Test {
                 Outcome::rejected(&Source::new(input.name(), ""), &bug, colors)
             })
         };
-        batch::in_order(&inputs, work, |input, outcome| {
-            let name = input.name();
-            if outcome.blessed {
-                console.print(format!("{} {}\n", colors.paint(GOOD, "blessed"), printable(&name)));
-            }
-            if outcome.status == Status::Usage {
-                console.error(&outcome.details);
-            } else if outcome.status != Status::Accepted {
-                console.print(format!(
-                    "{} {}\n{}\n",
-                    colors.paint(BAD, "FAIL"),
-                    printable(&name),
-                    outcome.details
-                ));
-            }
+        let mut finish = |input: &Input, outcome: Outcome| {
+            let outcome = self.conclude(&input.name(), outcome, console);
             failed += usize::from(outcome.status != Status::Accepted);
             status = status.max(outcome.status);
-            cases.push(Case { name, result: outcome.result() });
-        });
+            cases.push(Case { name: input.name(), result: outcome.result() });
+        };
+        if self.bless {
+            // Nothing is written until all is read.
+            let mut outcomes = Vec::new();
+            batch::in_order(&inputs, work, |_, outcome| outcomes.push(outcome));
+            inputs.iter().zip(outcomes).for_each(|(input, outcome)| finish(input, outcome));
+        } else {
+            batch::in_order(&inputs, work, finish);
+        }
         if let Some(path) = &self.junit
-            && let Err(error) = std::fs::write(path, junit::report(&cases))
+            && let Err(message) = files::write_report(path, &junit::report(&cases))
         {
-            status = status.max(console.error(&format!(
-                "cannot write {}: {}",
-                path.display(),
-                reason(&error)
-            )));
+            status = status.max(console.error(&message));
         }
         let summary = format!("{} passed, {failed} failed", cases.len() - failed);
         console.print(colors.paint(if failed == 0 { GOOD } else { BAD }, &summary) + "\n");
         status
     }
 
-    fn inputs(&self) -> Result<Vec<Input>, &'static str> {
-        // `--junit corpus/*.ra`, with the report's name forgotten, would overwrite a program.
-        if self
-            .junit
-            .as_ref()
-            .is_some_and(|path| path.extension().is_some_and(|extension| extension == "ra"))
-        {
-            return Err(
-                "`--junit` takes the name of the report to write, and this one is a program's",
-            );
+    /// Saves the file if it was blessed, and tells how it fared.
+    fn conclude(&self, name: &str, mut outcome: Outcome, console: &mut Console) -> Outcome {
+        let (colors, name) = (console.stdout_colors, printable(name));
+        let mut text = String::new();
+        match outcome.blessed.take().map(|revision| revision.save()) {
+            Some(Ok(())) => text += &format!("{} {name}\n", colors.paint(GOOD, "blessed")),
+            Some(Err(message)) => outcome = Outcome::inaccessible(message),
+            None => {}
         }
+        match outcome.status {
+            Status::Accepted => {}
+            Status::Usage => _ = console.error(&outcome.details),
+            _ => text += &format!("{} {name}\n{}\n", colors.paint(BAD, "FAIL"), outcome.details),
+        }
+        if self.format == Format::Github {
+            console.eprint(&outcome.annotations);
+            text = github::fenced(text);
+        }
+        console.print(text);
+        outcome
+    }
+
+    fn inputs(&self) -> Result<Vec<Input>, String> {
         let mut inputs = inputs::expand(&self.paths);
+        if let Some(report) = &self.junit {
+            files::protect("--junit", report, &inputs)?;
+        }
         if self.bless && inputs.iter().any(|input| matches!(input, Input::Stdin)) {
-            return Err("`--bless` needs a file, and `-` is standard input");
+            return Err("`--bless` needs a file, and `-` is standard input".into());
         }
         if !self.filter.is_empty() {
             // A filter must not hide a path that is wrong.
@@ -122,7 +143,7 @@ impl Test {
                 self.filter.iter().any(|text| input.name().contains(text)) || is_wrong(input)
             });
         }
-        if inputs.is_empty() { Err("no file's path matches `--filter`") } else { Ok(inputs) }
+        if inputs.is_empty() { Err("no file's path matches `--filter`".into()) } else { Ok(inputs) }
     }
 
     fn test(&self, input: &Input, colors: Colors) -> Outcome {
@@ -135,18 +156,19 @@ impl Test {
         };
         let mut unmet = unmet_expectations(&source);
         let edits = if self.bless { expect::bless(&source, &unmet) } else { Vec::new() };
+        let mut blessed = None;
         if let Some(path) = input.path().filter(|_| !edits.is_empty()) {
-            source = source.edited(&edits);
-            if let Err(message) = rewrite::save(path, &source) {
-                return Outcome::inaccessible(message);
-            }
+            let edited = source.edited(&edits);
+            blessed = Some(Revision::new(path, &source, &edited));
+            source = edited;
             unmet = unmet_expectations(&source);
         }
         let least = if unmet.is_empty() { Status::Accepted } else { Status::Rejected };
         Outcome {
             status: least
                 .max(Status::of(unmet.iter().filter_map(|unmet| unmet.diagnostic.as_ref()))),
-            blessed: !edits.is_empty(),
+            blessed,
+            annotations: unmet.iter().map(|unmet| annotation(&source, unmet)).collect(),
             details: unmet.iter().map(|unmet| describe(&source, unmet, colors)).collect(),
         }
     }
@@ -156,13 +178,14 @@ impl Outcome {
     fn rejected(source: &Source, error: &Diagnostic, colors: Colors) -> Self {
         Self {
             status: Status::of([error]),
-            blessed: false,
+            blessed: None,
+            annotations: github::error(source, error),
             details: indented(&render::human(source, error, colors)),
         }
     }
 
     fn inaccessible(message: String) -> Self {
-        Self { status: Status::Usage, blessed: false, details: message }
+        Self { status: Status::Usage, blessed: None, details: message, annotations: String::new() }
     }
 
     fn result(&self) -> CaseResult {
@@ -187,6 +210,14 @@ fn describe(source: &Source, unmet: &Unmet, colors: Colors) -> String {
             printable(&unmet.expected),
             printable(&unmet.actual)
         ),
+    }
+}
+
+fn annotation(source: &Source, unmet: &Unmet) -> String {
+    let Unmet { line, expected, actual, .. } = unmet;
+    match &unmet.diagnostic {
+        Some(error) => github::error(source, error),
+        None => github::failure(source, *line, &format!("expected {expected}, found {actual}")),
     }
 }
 

@@ -6,13 +6,14 @@ use std::time::{Duration, Instant};
 use clap::{Args, ValueEnum};
 
 use super::console::{Console, Status};
+use super::files::Revision;
 use super::inputs::{Input, ReadError};
 use super::{batch, panics};
 use crate::driver::dialect::{Dialect, Verified};
 use crate::driver::placement;
 use crate::present::query;
 use crate::present::render::json::{self, Facts};
-use crate::present::render::{self, Colors};
+use crate::present::render::{self, Colors, Warning};
 use crate::{Analysis, Diagnostic, Options, Source, analyze};
 
 #[derive(Debug, Default, Args)]
@@ -41,6 +42,7 @@ pub(super) enum Format {
 #[derive(Debug, Default)]
 pub(super) struct Verdict {
     pub diagnostics: Vec<Diagnostic>,
+    pub warnings: Vec<Warning>,
     pub output: Output,
     /// Needed only for [`Format::Json`].
     pub facts: Facts,
@@ -56,7 +58,8 @@ pub(super) enum Output {
     Text(String),
     /// A diff that is not empty, which makes the command fail.
     Diff(String),
-    /// Why the file could not be written, or the question about it not be answered.
+    Revision(Revision),
+    /// Why the question about the file could not be answered.
     Failed(String),
 }
 
@@ -67,6 +70,7 @@ struct Shown {
     stdout: String,
     stderr: String,
     error: Option<String>,
+    revision: Option<Revision>,
 }
 
 /// How the verdicts of one run look.
@@ -90,6 +94,7 @@ impl Verdict {
         };
         Self {
             diagnostics: analysis.diagnostics().to_vec(),
+            warnings: Vec::new(),
             output: Output::Nothing,
             facts: (format == Format::Json).then(facts).unwrap_or_default(),
             timings: analysis.timings.clone(),
@@ -124,6 +129,7 @@ impl Reporting {
                 view.show(&Source::new(input.name(), ""), Verdict::rejected(vec![*bug]))
             })
         };
+        let mut revisions = Vec::new();
         batch::in_order(inputs, work, |_, shown| {
             if is_json {
                 console.print(std::mem::replace(&mut separator, json::SEPARATOR));
@@ -134,8 +140,13 @@ impl Reporting {
                 console.error(message);
             }
             status = status.max(shown.status);
+            revisions.extend(shown.revision);
         });
         console.print(if is_json { json::CLOSING } else { "" });
+        // Nothing is written until all is read, or a result could depend on the order of the work.
+        for message in revisions.iter().filter_map(|revision| revision.save().err()) {
+            status = status.max(console.error(&message));
+        }
         status
     }
 }
@@ -177,8 +188,8 @@ impl View<'_> {
                 return Shown {
                     status: Status::Usage,
                     stdout,
-                    stderr: String::new(),
                     error: Some(message),
+                    ..Shown::default()
                 };
             }
         };
@@ -199,7 +210,7 @@ impl View<'_> {
     }
 
     fn show(&self, source: &Source, verdict: Verdict) -> Shown {
-        let Verdict { diagnostics, output, facts, .. } = verdict;
+        let Verdict { diagnostics, warnings, output, facts, .. } = verdict;
         let mut shown = Shown { status: Status::of(&diagnostics), ..Shown::default() };
         match output {
             Output::Nothing => {}
@@ -209,16 +220,21 @@ impl View<'_> {
             }
             Output::Text(text) => shown.stdout = text,
             Output::Diff(diff) => (shown.stdout, shown.status) = (diff, Status::Rejected),
+            Output::Revision(revision) => shown.revision = Some(revision),
             Output::Failed(message) => (shown.error, shown.status) = (Some(message), Status::Usage),
         }
+        shown.stderr.extend(warnings.iter().map(|warning| match self.reporting.format {
+            Format::Github => warning.github(source),
+            _ => warning.short(source),
+        }));
         match self.reporting.format {
             Format::Json => shown.stdout = json::file(source, &facts, &diagnostics),
             Format::Short => {
                 shown.stderr.extend(diagnostics.iter().map(|error| render::short(source, error)))
             }
-            Format::Github => {
-                shown.stderr.extend(diagnostics.iter().map(|error| render::github(source, error)))
-            }
+            Format::Github => shown
+                .stderr
+                .extend(diagnostics.iter().map(|error| render::github::error(source, error))),
             Format::Human => {
                 shown.stderr.extend(
                     diagnostics
@@ -233,6 +249,9 @@ impl View<'_> {
                     );
                 }
             }
+        }
+        if self.reporting.format == Format::Github {
+            shown.stdout = render::github::fenced(shown.stdout);
         }
         if shown.status == Status::Bug && self.reporting.format != Format::Human {
             shown.stderr += &format!("note: {}\n", render::BUG_REPORT);

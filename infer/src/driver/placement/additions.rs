@@ -6,6 +6,9 @@ use super::sites::{Anchor, SiteId, Sites};
 use crate::syntax::ast::Symbols;
 use crate::{Binding, Diagnostic, Edit, Span};
 
+/// What the name of an added arena starts with.
+pub(super) const ARENA: &str = "_arena";
+
 /// An arena to declare, with the allocations to put at it.
 #[derive(Debug)]
 pub(super) struct Arena {
@@ -54,8 +57,8 @@ impl Additions {
         arenas.sort_by_key(|arena| match arena.anchor {
             Anchor::Statement(span) | Anchor::BareBody(span) => span.start,
         });
-        let numbered = (2..).map(|number| format!("_arena{number}"));
-        let candidates = std::iter::once("_arena".to_owned()).chain(numbered);
+        let numbered = (2..).map(|number| format!("{ARENA}{number}"));
+        let candidates = std::iter::once(ARENA.to_owned()).chain(numbered);
         let names: Vec<_> =
             candidates.filter(|name| symbols.find(name).is_none()).take(arenas.len()).collect();
 
@@ -78,10 +81,26 @@ impl Additions {
             add(span.start, Rank::Declaration, declaration, arena.sites.first().copied());
             for &site in &arena.sites {
                 let end = sites.sites[site].span.end;
-                let gap = if text[end as usize..].starts_with("else") { " " } else { "" };
-                add(end, Rank::At, format!(" at {name}{gap}"), None);
+                add(end, Rank::At, at_clause(text, end, name), None);
             }
         }
+        Self::of(pieces, names)
+    }
+
+    /// Puts `members` at the arena `name`, which the text declares.
+    pub(super) fn joining(
+        text: &str,
+        name: &str,
+        sites: &Sites,
+        members: impl Iterator<Item = SiteId>,
+    ) -> Self {
+        let pieces = members.map(|site| sites.sites[site].span.end).map(|at| {
+            (Rank::At, Insertion { at, start: 0, text: at_clause(text, at, name), declares: None })
+        });
+        Self::of(pieces.collect(), Vec::new())
+    }
+
+    fn of(mut pieces: Vec<(Rank, Insertion)>, names: Vec<String>) -> Self {
         pieces.retain(|(_, insertion)| !insertion.text.is_empty());
         pieces.sort_by_key(|(rank, insertion)| (insertion.at, *rank));
 
@@ -189,11 +208,15 @@ impl Additions {
     }
 }
 
+/// The clause for the allocation that ends at `end`.
+fn at_clause(text: &str, end: u32, name: &str) -> String {
+    let gap = if text[end as usize..].starts_with("else") { " " } else { "" };
+    format!(" at {name}{gap}")
+}
+
 fn mentions_arena(text: &str, names: &[String]) -> bool {
     let words = text.split(|c: char| !unicode_ident::is_xid_continue(c));
-    words
-        .filter(|word| word.starts_with("_arena"))
-        .any(|word| names.iter().any(|name| name == word))
+    words.filter(|word| word.starts_with(ARENA)).any(|word| names.iter().any(|name| name == word))
 }
 
 impl Insertion {

@@ -10,12 +10,14 @@ mod sites;
 
 use rustc_hash::FxHashSet;
 
+use self::additions::ARENA;
 pub(crate) use self::additions::Additions;
 use self::culprits::{Culprits, culprits};
 use self::layout::{Layout, Need, Progress};
 use self::sites::Sites;
 use crate::driver::analysis::{Work, as_written};
 use crate::explain::report;
+use crate::syntax::ast::{ExprKind, Placement, StatementKind};
 use crate::{Analysis, Binding, Code, Diagnostic, Help, Options, Source, Span};
 
 /// The most analyses that follow the blame. The coarser placements come after them.
@@ -35,9 +37,33 @@ pub(crate) fn one_arena(text: &str, options: &Options, written: Analysis) -> Ana
     if sites.all().next().is_none() || !written.diagnostics().iter().all(is_about_qualifiers) {
         return written;
     }
-    let mut layout = Layout::new(&sites);
-    layout.gather(sites.all());
-    attempt(text, options, &written, &sites, &layout).restored(Work::default())
+    let additions = match own_arena(&written) {
+        Some(_) if sites.all().count() == 1 => return written,
+        Some(name) => Additions::joining(text, name, &sites, sites.all().skip(1)),
+        None => {
+            let mut layout = Layout::new(&sites);
+            layout.gather(sites.all());
+            Additions::new(text, &written.ast.symbols, &sites, layout.arenas())
+        }
+    };
+    attempt(text, options, additions).restored(Work::default())
+}
+
+/// The name of the arena that the program begins with, if it is one as placement declares them and
+/// no other binder hides it.
+fn own_arena(written: &Analysis) -> Option<&str> {
+    let ast = &written.ast;
+    let StatementKind::Val { names, init, .. } = &ast.body.first()?.kind else { return None };
+    let ([name], &ExprKind::NewRef { init, placement: Placement::Fresh, .. }) =
+        (&names[..], &ast.exprs[*init].kind)
+    else {
+        return None;
+    };
+    let binders = written.inferred.as_ref()?.tree.binders.iter();
+    let namesakes = binders.filter(|(_, binder)| binder.symbol == name.symbol).count();
+    let name = ast.symbols.name(name.symbol?);
+    (name.starts_with(ARENA) && matches!(ast.exprs[init].kind, ExprKind::Unit) && namesakes == 1)
+        .then_some(name)
 }
 
 /// Tells of placement in each `unnameable` that it mends, unless it brings an error of its own.
@@ -86,15 +112,8 @@ fn is_about_qualifiers(diagnostic: &Diagnostic) -> bool {
     matches!(diagnostic.code, Code::Unnameable | Code::Escape | Code::Overlap | Code::Qualifier)
 }
 
-/// The analysis of the text with the arenas of `layout`. Its spans are still in the edited text.
-fn attempt(
-    text: &str,
-    options: &Options,
-    written: &Analysis,
-    sites: &Sites,
-    layout: &Layout,
-) -> Analysis {
-    let additions = Additions::new(text, &written.ast.symbols, sites, layout.arenas());
+/// The analysis of the text with `additions`. Its spans are still in the edited text.
+fn attempt(text: &str, options: &Options, additions: Additions) -> Analysis {
     let _span = tracing::debug_span!("placement", arenas = additions.arenas()).entered();
     let edited = Source::new("", text).edited(&additions.edits_with(Vec::new()));
     let mut analysis = as_written(edited.text(), options);
@@ -150,7 +169,7 @@ impl<'a> Placer<'a> {
             {
                 break;
             }
-            let next = attempt(self.text, self.options, self.written, sites, layout);
+            let next = self.attempt(sites, layout);
             // An addition can take a program past a limit.
             let Some(inferred) = &next.inferred else { break };
             self.culprits = culprits(&next.ast, inferred);
@@ -206,8 +225,13 @@ impl<'a> Placer<'a> {
         self.accepted(sites, &layout)
     }
 
+    fn attempt(&self, sites: &Sites, layout: &Layout) -> Analysis {
+        let symbols = &self.written.ast.symbols;
+        attempt(self.text, self.options, Additions::new(self.text, symbols, sites, layout.arenas()))
+    }
+
     fn accepted(&mut self, sites: &Sites, layout: &Layout) -> Option<Analysis> {
-        let analysis = attempt(self.text, self.options, self.written, sites, layout);
+        let analysis = self.attempt(sites, layout);
         // A bug is reported, and not stepped around.
         if analysis.diagnostics().iter().all(|error| error.code == Code::Internal) {
             return Some(analysis);

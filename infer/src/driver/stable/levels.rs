@@ -2,6 +2,7 @@
 
 use std::cell::OnceCell;
 
+use super::written::way_back;
 use crate::Edit;
 use crate::explain::report::{self, Detail};
 use crate::search::Inferred;
@@ -24,8 +25,8 @@ pub(super) struct Levels<'a> {
 }
 
 impl<'a> Levels<'a> {
-    /// `full` is the fullest version, if that has been made already.
-    pub(super) fn new(ast: &'a Ast, inferred: &'a Inferred, full: Option<Vec<Edit>>) -> Self {
+    /// `full` is the fullest version.
+    pub(super) fn new(ast: &'a Ast, inferred: &'a Inferred, full: Vec<Edit>) -> Self {
         let tree = &inferred.tree;
         let starts = tree.body.statements.iter().filter_map(|statement| match statement {
             Statement::Val(val) if tree.binders[val.binder].kind == BinderKind::Temporary => None,
@@ -34,8 +35,7 @@ impl<'a> Levels<'a> {
         });
         let last = tree.body.result.map(|node| tree.nodes[node].span.start);
         let statements = [0].into_iter().chain(starts).chain(last).map(|at| (at, 0)).collect();
-        let versions =
-            [full.map(OnceCell::from).unwrap_or_default(), OnceCell::new(), OnceCell::new()];
+        let versions = [OnceCell::from(full), OnceCell::new(), OnceCell::new()];
         Self { ast, inferred, statements, versions, attempts: 0 }
     }
 
@@ -51,17 +51,7 @@ impl<'a> Levels<'a> {
     /// offsets in the text after `edits`. Tells whether there was less to write.
     pub(super) fn lower(&mut self, edits: &[Edit], suspects: &[Vec<u32>]) -> bool {
         self.attempts += 1;
-        let ends = edits.iter().scan(0, |added, edit| {
-            *added += edit.text.len() as u32;
-            Some((edit.span.start + *added, edit.span.start))
-        });
-        let ends: Vec<_> = ends.collect();
-        // An offset inside an insertion belongs where that is made.
-        let original = |offset: u32| {
-            let next = ends.partition_point(|&(end, _)| end <= offset);
-            let (end, at) = next.checked_sub(1).map_or((0, 0), |last| ends[last]);
-            (at + offset - end).min(ends.get(next).map_or(u32::MAX, |&(_, at)| at))
-        };
+        let original = way_back(edits);
         let groups = suspects.iter().filter(|_| self.attempts <= SINGLE_ATTEMPTS).map(|group| {
             let statement = |&at| self.statements.partition_point(|it| it.0 <= original(at)) - 1;
             group.iter().map(statement).collect::<std::collections::BTreeSet<_>>()

@@ -2,14 +2,17 @@
 //!
 //! Annotations pin down a solution, but not the type arguments, the coercions or the insides of
 //! aliases, and the search for those is not complete. So where any of them is in play, the
-//! annotated text is inferred again, and if it does not hold up, less is written.
+//! annotated text is inferred again, and if it does not hold up, less is written. So it is
+//! whenever an option takes a technique away, since reading an annotation may need that one.
 
 mod levels;
 mod roots;
+mod written;
 
 use self::levels::Levels;
 use self::roots::Roots;
-use crate::explain::report::Annotations;
+pub(crate) use self::written::{Omission, Written};
+use crate::explain::report::{self, Annotations, Detail};
 use crate::search::Inferred;
 use crate::shapes::tree::{Shape, Tree};
 use crate::syntax::ast::{Ast, ExprKind};
@@ -25,20 +28,21 @@ pub(crate) fn annotations(
     ast: &Ast,
     inferred: &Inferred,
     first: Annotations,
-) -> Vec<Edit> {
+) -> Written {
     if first.edits.is_empty()
-        || inferred.rounds == 1
+        || options.has_every_technique()
+            && inferred.rounds == 1
             && inferred.counts.overlaps == 0
             && !first.is_partial
             && !has_higher_rank(ast, &inferred.tree)
     {
-        return first.edits;
+        return Written::whole(first);
     }
     let mut source = Source::new("", text);
     let mut total = Vec::new();
     let wanted = Roots::new(&inferred.tree, &inferred.generated, &inferred.solution);
     let mut latest: Option<Analysis> = None;
-    let mut full = Some(first.edits);
+    let mut rest = first;
     for _ in 0..PASSES {
         let (ast, inferred) = latest
             .as_ref()
@@ -47,7 +51,7 @@ pub(crate) fn annotations(
         // What is printed must not depend on whether a reference solver can take the longer text, and
         // must not take a longer search than the text that it came from.
         let options = &Options { solver: Solver::Fast, effort: inferred.effort, ..options.clone() };
-        let mut levels = Levels::new(ast, inferred, full.take());
+        let mut levels = Levels::new(ast, inferred, rest.edits.clone());
         let accepted = loop {
             let edits = levels.edits();
             if edits.is_empty() {
@@ -65,9 +69,11 @@ pub(crate) fn annotations(
             }
         };
         let Some((edits, annotated, analysis)) = accepted else { break };
+        let again = analysis.inferred.as_ref().expect("an accepted program has been inferred");
+        rest = report::annotations(&analysis.ast, again, Detail::Full);
         (total, source, latest) = (compose(total, edits), annotated, Some(analysis));
     }
-    total
+    Written::without(total, &rest)
 }
 
 /// Whether the program writes a universal type or a type abstraction.

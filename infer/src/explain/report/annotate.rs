@@ -27,20 +27,22 @@ pub(crate) struct Annotations {
     pub edits: Vec<Edit>,
     /// Some qualifier or type is left open.
     pub is_partial: bool,
+    /// Where a whole type is left out, as it has a type variable that cannot be named there.
+    pub unspelt: Vec<u32>,
 }
 
 pub(crate) fn annotations(ast: &Ast, inferred: &Inferred, detail: Detail) -> Annotations {
     let audience = if detail == Detail::Shapes { Audience::SourceShapes } else { Audience::Source };
     let mut printer = Printer::new(ast, inferred, audience);
     printer.qualifies_alias_arguments = detail == Detail::Full;
-    let mut annotator =
-        Annotator { printer, edits: Vec::with_capacity(inferred.tree.binders.len()), val_end: 0 };
+    let edits = Vec::with_capacity(inferred.tree.binders.len());
+    let mut annotator = Annotator { printer, edits, val_end: 0, unspelt: Vec::new() };
     walk_program(&mut annotator);
-    let Annotator { mut edits, printer, .. } = annotator;
+    let Annotator { mut edits, printer, unspelt, .. } = annotator;
     edits.retain(|edit| !edit.text.is_empty());
     // Insertions at one place were made in the order in which they are to be read.
     edits.sort_by_key(|edit| edit.span.start);
-    Annotations { edits, is_partial: printer.is_partial }
+    Annotations { edits, is_partial: printer.is_partial, unspelt }
 }
 
 pub(super) struct Annotator<'a> {
@@ -48,6 +50,7 @@ pub(super) struct Annotator<'a> {
     pub edits: Vec<Edit>,
     /// Where the names of the `val` at hand end.
     val_end: u32,
+    unspelt: Vec<u32>,
 }
 
 impl<'a> Visitor<'a> for Annotator<'a> {
@@ -189,6 +192,7 @@ impl Annotator<'_> {
         }
         self.printer.place = Span { start: at, end: at };
         let text = self.printer.qualified_type(qty);
+        self.unspelt.extend(text.is_none().then_some(at));
         text.map(|mut text| {
             text.insert_str(0, colon);
             self.insert(at, text)

@@ -40,13 +40,26 @@ pub(crate) fn bless(source: &Source, unmet: &[Unmet]) -> Vec<Edit> {
                 Mend::Expect(_) => {}
             }
         }
-        // A line that ends inside a `/* */` cannot take a comment of its own.
-        let next = comments.get(comments.partition_point(|comment| comment.end <= line.end));
-        if next.is_none_or(|comment| comment.start >= line.end) {
-            let span = Span { start: line.end, end: line.end };
-            edits.extend(new.map(|comment| Edit { span, text: format!("   {comment}") }));
+        let new: String = new.map(|comment| format!("   {comment}")).collect();
+        if !new.is_empty() {
+            edits.extend(append(source, &comments, line, new));
         }
     }
     edits.sort_by_key(|edit| edit.span);
     edits
+}
+
+/// Puts the line comment `text` at the end of `line`. A `/* */` that runs on from there moves to the
+/// next line.
+fn append(source: &Source, comments: &[Span], line: Span, text: String) -> Option<Edit> {
+    let next = comments.get(comments.partition_point(|comment| comment.end <= line.end));
+    let Some(comment) = next.filter(|comment| comment.start < line.end) else {
+        return Some(Edit { span: Span { start: line.end, end: line.end }, text });
+    };
+    let code = source.text().get(line.start as usize..comment.start as usize)?;
+    let indent = &code[..code.len() - code.trim_start().len()];
+    let rest = &source.text()[line.end as usize..];
+    let line_break = if rest.starts_with("\r\n") { "\r\n" } else { &rest[..1] };
+    let span = Span { start: line.start + code.trim_end().len() as u32, end: comment.start };
+    Some(Edit { span, text: format!("{text}{line_break}{indent}") })
 }

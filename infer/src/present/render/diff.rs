@@ -2,6 +2,7 @@
 //! and a file in which every line changes still takes linear time.
 
 use std::ops::Range;
+use std::path::Path;
 
 use super::printable;
 use crate::{Edit, Source};
@@ -16,17 +17,15 @@ struct Change {
 }
 
 /// The diff that `patch -p0` takes. It is empty if the edits change nothing.
-pub(crate) fn unified(source: &Source, edits: &[Edit]) -> String {
+pub(crate) fn unified(path: &Path, source: &Source, edits: &[Edit]) -> String {
     // `patch` ends a line only at LF.
     let old: Vec<&str> = source.text().split_inclusive('\n').collect();
     let changes = changes(source.text(), &old, edits);
     if changes.is_empty() {
         return String::new();
     }
-    let name = printable(source.name());
-    // A tab tells `patch` where a name with spaces ends.
-    let tab = if name.contains(' ') { "\t" } else { "" };
-    let mut diff = format!("--- {name}{tab}\n+++ {name}{tab}\n");
+    let name = header_name(path);
+    let mut diff = format!("--- {name}\n+++ {name}\n");
     let mark = if source.has_utf8_mark() { "\u{feff}" } else { "" };
     let (mut added, mut removed) = (0, 0);
     for hunk in
@@ -60,6 +59,23 @@ pub(crate) fn unified(source: &Source, edits: &[Edit]) -> String {
         );
     }
     diff
+}
+
+/// `path` as it is, or else quoted as a string of C, which `patch` and `git` both read.
+fn header_name(path: &Path) -> String {
+    let is_plain = |name: &&str| {
+        printable(name) == *name && name.trim() == *name && !name.contains(['"', '\t'])
+    };
+    if let Some(name) = path.to_str().filter(is_plain) {
+        // A tab tells `patch` where a name with spaces ends.
+        return if name.contains(' ') { format!("{name}\t") } else { name.into() };
+    }
+    let escaped = path.as_os_str().as_encoded_bytes().iter().map(|&byte| match byte {
+        b'"' | b'\\' => format!("\\{}", char::from(byte)),
+        b' '..=b'~' => char::from(byte).into(),
+        _ => format!("\\{byte:03o}"),
+    });
+    format!("\"{}\"", escaped.collect::<String>())
 }
 
 fn range(lines: Range<usize>) -> String {

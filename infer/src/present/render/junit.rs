@@ -15,15 +15,17 @@ pub(crate) enum CaseResult {
     Error(String),
 }
 
-/// It holds no times, so that equal runs give equal files.
+/// Schemas require times. They are all 0, so that equal runs give equal files.
 pub(crate) fn report(cases: &[Case]) -> String {
     let failures = cases.iter().filter(|case| matches!(case.result, CaseResult::Failed(_))).count();
     let errors = cases.iter().filter(|case| matches!(case.result, CaseResult::Error(_))).count();
-    let counts = format!(r#"tests="{}" failures="{failures}" errors="{errors}""#, cases.len());
+    let counts =
+        format!(r#"tests="{}" failures="{failures}" errors="{errors}" time="0""#, cases.len());
     let mut xml = String::from("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n");
     xml += &format!("<testsuites {counts}>\n  <testsuite name=\"infer\" {counts}>\n");
     for case in cases {
-        xml += &format!(r#"    <testcase classname="infer" name="{}""#, escape(&case.name));
+        xml +=
+            &format!(r#"    <testcase classname="infer" time="0" name="{}""#, escape(&case.name));
         let (tag, text) = match &case.result {
             CaseResult::Passed => {
                 xml += "/>\n";
@@ -34,7 +36,7 @@ pub(crate) fn report(cases: &[Case]) -> String {
         };
         let message = escape(text.lines().next().unwrap_or_default());
         xml += &format!(
-            ">\n      <{tag} message=\"{message}\">{}</{tag}>\n    </testcase>\n",
+            ">\n      <{tag} message=\"{message}\" type=\"{tag}\">{}</{tag}>\n    </testcase>\n",
             escape(text)
         );
     }

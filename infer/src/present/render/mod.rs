@@ -2,6 +2,7 @@
 
 pub(crate) mod diff;
 mod excerpt;
+pub(crate) mod github;
 mod human;
 pub(crate) mod json;
 pub(crate) mod junit;
@@ -35,27 +36,19 @@ pub(crate) fn short(source: &Source, diagnostic: &Diagnostic) -> String {
     printable(&line).into_owned() + "\n"
 }
 
-/// A GitHub Actions workflow command, which shows as an annotation on the line.
-pub(crate) fn github(source: &Source, diagnostic: &Diagnostic) -> String {
-    let data = |text: &str| printable(text).replace('%', "%25");
-    let file = data(source.name()).replace(':', "%3A").replace(',', "%2C");
-    let mut place = String::new();
-    let mut lines = vec![data(&diagnostic.message)];
-    if let Some(primary) = diagnostic.primary() {
-        let (start, end) = (source.position(primary.span.start), source.position(primary.span.end));
-        place = format!(",line={},endLine={}", start.line, end.line);
-        // GitHub takes columns only within one line.
-        if start.line == end.line {
-            place += &format!(",col={},endColumn={}", start.column, end.column);
-        }
-        let labels = diagnostic.labels.iter().filter(|label| !label.message.is_empty());
-        lines.extend(labels.map(|label| {
-            format!("{}: {}", source.position(label.span.start), data(&label.message))
-        }));
+/// Something that the user should know, and that does not change the exit status.
+#[derive(Debug)]
+pub(crate) struct Warning {
+    pub at: u32,
+    pub message: String,
+}
+
+impl Warning {
+    pub(crate) fn short(&self, source: &Source) -> String {
+        let line =
+            format!("{}:{}: warning: {}", source.name(), source.position(self.at), self.message);
+        printable(&line).into_owned() + "\n"
     }
-    lines.extend(diagnostic.notes.iter().map(|note| format!("note: {}", data(note))));
-    lines.extend(diagnostic.help.iter().map(|help| format!("help: {}", data(&help.message))));
-    format!("::error file={file}{place},title=infer {}::{}\n", diagnostic.code, lines.join("%0A"))
 }
 
 /// `text` on one line, with a visible stand-in for each character that could drive a terminal.

@@ -152,8 +152,8 @@ impl<'a> Parser<'a> {
 
     fn eat(&mut self, kind: Kind) -> bool {
         let found = self.at(kind);
-        // Not `+= usize::from(found)`: rustc 1.95 miscompiles a comparison that is both cast and
-        // branched on (rust-lang/rust#158206).
+        // Not `+= usize::from(found)`: rustc 1.95 miscompiles a comparison that is branched on and
+        // also cast or stored (rust-lang/rust#158206). `.ci/lost-write` looks for such places.
         if found {
             self.next += 1;
         }

@@ -87,7 +87,7 @@ fn damaged_programs_get_errors_that_can_be_shown() {
             );
             let shown = error.render(&source)
                 + &render::short(&source, error)
-                + &render::github(&source, error);
+                + &render::github::error(&source, error);
             assert!(
                 !shown.contains(|c: char| c.is_control() && c != '\n'),
                 "seed {seed}: {shown:?}"
