@@ -16,7 +16,7 @@ syntax match raKeyword /\<type\>\ze\s\+\K/
 syntax match raKeyword /\<forall\>\ze\s*\k*\s*\[/
 syntax match raPlacement /\%()\s*\)\@40<=\<\%(at\|scoped\)\>/
 
-syntax match raQualifier /\^\s*\%({[^}]*}\|<>\|[∅♦◆♢◇◊⋄⧫⬥⬩]\|\k\+\%(@\d\+\)\?\)/ contains=raFresh
+syntax match raQualifier /\^\s*\%({[^}]*}\|<>\|[∅♦◆♢◇◊⋄⧫⬥⬩]\|'\?\k\+\%(@\d\+\)\?\)/ contains=raFresh
 syntax match raFresh /<>\|[♦◆♢◇◊⋄⧫⬥⬩]/ contained
 
 syntax match raComment /\/\/.*/ contains=raExpectation,@Spell

@@ -42,6 +42,11 @@ impl Shaper<'_> {
                     self.tree.binders[binder].is_in_qualifier = true;
                     resolved.binders.push(binder);
                 }
+                ast::Atom::Ticked { symbol, span } => {
+                    let name = self.ast.symbols.name(symbol);
+                    let message = format!("cannot find `'{name}` in this scope");
+                    self.report(Diagnostic::new(Code::Unbound, message, span, "not bound here"));
+                }
             }
         }
         for &binder in resolved.binders.iter().filter(|_| !resolved.is_fresh) {

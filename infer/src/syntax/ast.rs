@@ -238,4 +238,9 @@ pub(crate) enum Atom {
         hidden_by: u32,
         span: Span,
     },
+    /// `'name`. The symbol is the name without its tick, and the span has both.
+    Ticked {
+        symbol: Symbol,
+        span: Span,
+    },
 }

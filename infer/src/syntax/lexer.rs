@@ -229,6 +229,14 @@ impl<'a> Lexer<'a> {
             return Kind::Name;
         }
         self.position += first.len_utf8();
+        if is_tick(first) && self.next_char().is_some_and(|next| next == '_' || is_xid_start(next))
+        {
+            self.word();
+            // `'a'` was meant as a character.
+            let closer = self.next_char().filter(|&next| is_tick(next));
+            self.position += closer.map_or(0, char::len_utf8);
+            return if closer.is_some() { Kind::Stray } else { Kind::Ticked };
+        }
         // Chat programs and phones put a variation selector after `♦`.
         if let Some(selector @ ('\u{fe0e}' | '\u{fe0f}')) = self.next_char() {
             self.position += selector.len_utf8();
@@ -241,4 +249,9 @@ impl<'a> Lexer<'a> {
 fn is_blank(c: char) -> bool {
     c.is_whitespace()
         || matches!(c, '\u{ad}' | '\u{200b}' | '\u{200e}' | '\u{200f}' | '\u{2060}' | '\u{feff}')
+}
+
+/// The apostrophe, or a quotation mark that a word processor puts in its place.
+pub(super) fn is_tick(c: char) -> bool {
+    matches!(c, '\'' | '‘' | '’')
 }

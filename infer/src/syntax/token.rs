@@ -17,6 +17,8 @@ pub(super) struct Token {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Kind {
     Name,
+    /// `'name`.
+    Ticked,
     Integer,
     Val,
     Def,
@@ -110,7 +112,7 @@ impl Kind {
 
     pub(super) fn can_end_statement(self) -> bool {
         use Kind::*;
-        matches!(self, Name | Integer | True | False | Fresh | EmptySet | Stray)
+        matches!(self, Name | Ticked | Integer | True | False | Fresh | EmptySet | Stray)
             || matches!(self, CloseParen | CloseBracket | CloseBrace | MissingBrace)
     }
 

@@ -108,6 +108,10 @@ impl Reader<'_> {
                 self.not_core(span, "no name has an `@`", "rename the hidden variable instead");
                 None
             }
+            ast::Atom::Ticked { span, .. } => {
+                self.not_core(span, "no name has a tick", "bind it with a quantifier instead");
+                None
+            }
         };
         qualifier.atoms.iter().filter_map(atom).collect()
     }

@@ -42,6 +42,7 @@ impl Canonical<'_> {
                 let atom = |atom: &Atom| match *atom {
                     Atom::Fresh => "♦".into(),
                     Atom::Name { symbol, hidden_by, .. } => self.name(symbol, hidden_by),
+                    Atom::Ticked { symbol, .. } => format!("'{}", self.ast.symbols.name(symbol)),
                 };
                 let atoms: std::collections::BTreeSet<String> =
                     qualifier.atoms.iter().map(atom).collect();

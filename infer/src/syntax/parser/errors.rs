@@ -49,6 +49,10 @@ impl Parser<'_> {
         let spelling = self.spelling(token);
         let found = match token.kind {
             Kind::Stray => return stray::explain(spelling, token.span),
+            Kind::Ticked => {
+                let note = "a name with a tick stands only in a qualifier, as in `A^'a`";
+                return stray::explain(spelling, token.span).note(note);
+            }
             Kind::OpenComment => {
                 let message = "this comment is never closed";
                 return Diagnostic::new(Code::Syntax, message, token.span, "it has no `*/`");

@@ -7,6 +7,7 @@ use crate::base::index::Id;
 use crate::syntax::ast::{
     Atom, Binder, ForallType, FunctionType, Qualifier, Type, TypeId, TypeKind, TypeParameter,
 };
+use crate::syntax::lexer::{is_tick, normalize};
 use crate::syntax::limits;
 use crate::syntax::token::Kind;
 use crate::{Code, Diagnostic, Span, deeper};
@@ -168,6 +169,13 @@ impl Parser<'_> {
     fn qualifier_atom(&mut self, expected: &str) -> Parsed<Atom> {
         if self.eat(Kind::Fresh) {
             return Ok(Atom::Fresh);
+        }
+        if self.at(Kind::Ticked) {
+            let name = normalize(self.spelling(self.token()).trim_start_matches(is_tick));
+            return Ok(Atom::Ticked {
+                symbol: self.ast.symbols.intern(&name),
+                span: self.advance(),
+            });
         }
         let start = self.expect(Kind::Name, expected)?;
         let mut hidden_by = 0;

@@ -39,6 +39,14 @@ fn a_qualifier_binds_more_tightly_than_an_arrow() {
 }
 
 #[test]
+fn a_tick_stands_only_in_a_qualifier() {
+    reads("type T = A^'a => B^{'a, ‘f, log}", "type T = ‹‹A^{'a}› => ‹B^{'a, 'f, log}››");
+    fails("val c = 'a'", &["1:9: unexpected character `'`"], "broken(c)");
+    fails("type T = 'a", &["1:10: unexpected character `'`"], "broken(T)");
+    fails("type T = A^' a", &["1:12: unexpected character `'`"], "broken(T)");
+}
+
+#[test]
 fn a_line_break_ends_only_a_complete_statement() {
     reads("f\n(x)\n!y\n-1", "f; x; ‹!y›; ‹-1›");
     reads("f(a\n(x)\n- 1)", "‹f(‹‹a(x)› - 1›)›");

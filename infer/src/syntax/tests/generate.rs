@@ -221,8 +221,9 @@ impl Generator {
     }
 
     fn qualifier(&mut self) -> Qualifier {
-        let atoms = self.several(0, |this| match this.random.u32(..5) {
+        let atoms = self.several(0, |this| match this.random.u32(..6) {
             0 => Atom::Fresh,
+            5 => Atom::Ticked { symbol: this.symbol(&NAMES), span: NOWHERE },
             n => Atom::Name {
                 symbol: this.symbol(&NAMES),
                 hidden_by: n.saturating_sub(2),

@@ -299,6 +299,9 @@ impl Printer<'_> {
             Atom::Name { symbol, hidden_by, .. } => {
                 format!("{}@{hidden_by}", this.ast.symbols.name(symbol))
             }
+            Atom::Ticked { symbol, .. } => {
+                this.any(&["'", "'", "’"]).to_owned() + this.ast.symbols.name(symbol)
+            }
         };
         match &qualifier.atoms[..] {
             [] if self.sometimes() => "^∅".into(),
