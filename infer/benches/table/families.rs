@@ -1,4 +1,4 @@
-//! Large programs. `modules` is ordinary code; each of the others aims at one way to be quadratic.
+//! Large programs. `modules` is the kindest input; each of the others aims at one way to be quadratic.
 
 /// A program that is `start`, then `part` over and over, then `end`. In all three, `#` stands for the
 /// number of the repetition and `@` for the one before.
@@ -193,4 +193,15 @@ impl Family {
         [self.start, &repeated(self.part), opening, &repeated(second), &numbered(self.end, count)]
             .concat()
     }
+}
+
+/// A chain of `count` wrappers, and as many calls of the last. Every other callback allocates, so
+/// no one signature is the best for all of them.
+pub fn wrappers(count: usize) -> String {
+    let chain = (1..=count).map(|n| format!("def w{n}(f, x) = w{}(f, x)\n", n - 1));
+    let uses = (1..=count).map(|n| {
+        let callback = if n % 2 == 0 { "r => r" } else { "r => new Ref(!r)" };
+        format!("val c{n} = new Ref({n}); val u{n} = w{count}({callback}, c{n})\n")
+    });
+    ["def w0(f, x) = f(x)\n".into()].into_iter().chain(chain).chain(uses).collect()
 }
