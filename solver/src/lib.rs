@@ -40,6 +40,14 @@
 //! and the client states the system again with them made. A choice is only ever turned on, so
 //! this ends.
 
+#![cfg_attr(
+    not(feature = "unstable-heuristics"),
+    allow(
+        dead_code,
+        reason = "only that feature turns some techniques on, or asks what they found"
+    )
+)]
+
 // The layers. Each imports only those above it. The blank lines keep rustfmt from sorting them.
 
 mod system;
@@ -48,16 +56,19 @@ mod solve;
 
 mod solution;
 
+#[cfg(feature = "unstable-heuristics")]
+mod heuristics;
+
 pub mod reference;
 
 pub use solution::Solution;
 pub use solution::shortest::Derivations;
 pub use solution::story::{Failure, Step, Thread};
 pub use solve::{Counts, FailureKind};
-#[doc(hidden)]
+#[cfg(feature = "unstable-heuristics")]
 pub use system::ablation::Ablation;
 pub use system::constraint::{Call, Constraint, Depth, Extent, Replacement};
-#[doc(hidden)]
+#[cfg(feature = "unstable-heuristics")]
 pub use system::forecast::Forecast;
 pub use system::ids::{Atom, Choice, Origin, Scope, Subst, Var};
 pub use system::variable::{BinderKind, Position, Role};

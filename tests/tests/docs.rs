@@ -1,8 +1,7 @@
-//! The listings in the README and in `docs/inference.md` are real output. `UPDATE_EXPECT=1` rewrites them.
-
-use std::path::Path;
+//! The manual agrees with the code. `UPDATE_EXPECT=1` rewrites the listings that are real output.
 
 use reach_infer::{Options, Source, analyze};
+use reach_tests::corpus::{files, root};
 
 fn annotated(text: &str) -> String {
     let analysis = analyze(text, &Options::default());
@@ -11,7 +10,7 @@ fn annotated(text: &str) -> String {
 }
 
 fn read(path: &str) -> String {
-    std::fs::read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join("..").join(path)).unwrap()
+    std::fs::read_to_string(root().join(path)).unwrap()
 }
 
 /// Holds the part of `page` between the markers called `name` to `expected`.
@@ -22,8 +21,7 @@ fn listing(page: &str, name: &str, expected: &str) {
     if std::env::var_os("UPDATE_EXPECT").is_some() {
         let text =
             format!("{before}<!-- {name}: start -->\n{expected}<!-- {name}: end -->\n{after}");
-        return std::fs::write(Path::new(env!("CARGO_MANIFEST_DIR")).join("..").join(page), text)
-            .unwrap();
+        return std::fs::write(root().join(page), text).unwrap();
     }
     assert_eq!(found, expected, "in {page}");
 }
@@ -53,4 +51,50 @@ fn the_readme_shows_real_output() {
         "example",
         &format!("```scala\n{text}```\n\nbecomes\n\n```scala\n{}```\n", annotated(&text)),
     );
+}
+
+#[test]
+fn the_walk_through_the_layers_shows_real_output() {
+    let text = "val get = { val cell = new Ref(41); () => cell }\n!get() + 1\n";
+    let (full, core) = (annotated(text), analyze(text, &Options::default()).core_text().unwrap());
+    let expected = format!(
+        "```scala\n{text}```\n\nis checked as the core program\n\n```scala\n{core}```\n\n\
+         and printed as\n\n```scala\n{full}```\n"
+    );
+    listing("docs/architecture.md", "walk", &expected);
+}
+
+#[test]
+fn the_order_of_preference_is_the_solvers() {
+    let (code, page) = (read("solver/src/solve/preference.rs"), read("docs/inference.md"));
+    let (_, table) = code.split_once("const ORDER").unwrap();
+    let means = table.split_once("];").unwrap().0.split("Means::").skip(1);
+    let order: Vec<_> = (1..).zip(means.map(|it| it.trim().trim_end_matches(','))).collect();
+    let (_, section) = page.split_once("## The order of preference\n").unwrap();
+    let rows = section.lines().take_while(|line| !line.starts_with('#')).filter_map(|line| {
+        let (step, rest) = line.strip_prefix("| ")?.split_once(" | `")?;
+        Some((step.parse::<u32>().ok()?, rest.split('`').next()?))
+    });
+    assert!(!order.is_empty());
+    assert_eq!(rows.collect::<Vec<_>>(), order);
+}
+
+/// A path into the code, in the manual or in a comment, has to follow its file when that moves.
+#[test]
+fn every_path_that_is_mentioned_exists() {
+    const FOLDERS: [&str; 8] =
+        ["core", "solver", "infer", "tests", "docs", "corpus", "editors", ".ci"];
+    let code = FOLDERS[..4].iter().flat_map(|folder| files(folder, "rs"));
+    let mut missing = Vec::new();
+    for page in code.chain(files("docs", "md")).chain(["README.md".into()]) {
+        let text = read(&page);
+        let prose = text.lines().filter(|it| page.ends_with(".md") || it.trim().starts_with("//"));
+        for path in prose.flat_map(|line| line.split('`').skip(1).step_by(2)) {
+            let is_ours = path.split_once('/').is_some_and(|(first, _)| FOLDERS.contains(&first));
+            if is_ours && !path.contains([' ', '*']) && !root().join(path).exists() {
+                missing.push(format!("{page}: {path}"));
+            }
+        }
+    }
+    assert!(missing.is_empty(), "{}", missing.join("\n"));
 }

@@ -4,6 +4,7 @@
 
 pub(crate) mod ast;
 mod brackets;
+mod decode;
 mod lexer;
 pub(crate) mod limits;
 mod parser;

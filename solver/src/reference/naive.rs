@@ -1,6 +1,6 @@
 //! The naive solver: every rule on every fact, until nothing changes.
 
-use super::plan::{Channel, Demand, Plan, Side, Way};
+use super::plan::{Channel, Demanded, Detour, Plan, Side};
 use super::sets::{Set, Sets};
 use super::{Answers, Objection, validate};
 use crate::system::constraint::{Constraint, Depth, Extent, Replacement};
@@ -95,7 +95,7 @@ fn demand(
     facts: &mut Facts,
 ) {
     let problem = &plan.problem;
-    let unfolds = |atom| plan.has_detour(channel, atom, Way::Unfold);
+    let unfolds = |atom| plan.has_detour(channel, atom, Detour::Unfold);
     let demanded = sets.saturate(problem, atoms, unfolds);
     let base = problem.base(plan.target(channel));
     for &atom in &demanded {
@@ -105,7 +105,7 @@ fn demand(
             }
             Side::Overlap => sets.is_fresh(problem.qualifier(atom)),
         };
-        if matters && let Some(name) = plan.usual_name(Demand { channel, atom }) {
+        if matters && let Some(name) = plan.usual_name(Demanded { channel, atom }) {
             facts.push((name, base));
         }
     }

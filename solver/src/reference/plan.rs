@@ -21,8 +21,8 @@ pub struct Plan {
     pub(super) fresh_domains: Vec<Var>,
     growing_calls: FxHashSet<ConstraintId>,
     /// The demands that are not named although they could be.
-    spared: FxHashSet<Demand>,
-    detours: FxHashMap<Channel, BTreeSet<(Atom, Way)>>,
+    spared: FxHashSet<Demanded>,
+    detours: FxHashMap<Channel, BTreeSet<(Atom, Detour)>>,
     /// Where the fast solver fails. It is for the comparison, and no engine reads it.
     pub(super) failed: BTreeSet<ConstraintId>,
 }
@@ -43,14 +43,14 @@ pub(crate) enum Side {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Demand {
+pub(crate) struct Demanded {
     pub channel: Channel,
     pub atom: Atom,
 }
 
 /// What is done about a demanded atom.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Way {
+pub(super) enum Detour {
     /// It is named although the rule would not ask for that, as before a domain gets `♦`.
     Name,
     /// Its qualifier is demanded.
@@ -64,10 +64,10 @@ pub(super) enum Way {
 /// What the fast solver did about its demands.
 #[derive(Debug, Default)]
 pub(crate) struct Record {
-    pub considered: Vec<Demand>,
-    pub unfolded: Vec<Demand>,
+    pub considered: Vec<Demanded>,
+    pub unfolded: Vec<Demanded>,
     /// Each atom that a demand put into a variable.
-    pub placed: Vec<(Demand, Atom, Var)>,
+    pub placed: Vec<(Demanded, Atom, Var)>,
     pub growing_calls: FxHashSet<ConstraintId>,
     pub failed: BTreeSet<ConstraintId>,
 }
@@ -98,7 +98,7 @@ impl Plan {
             }
         }
         for demand in record.unfolded {
-            plan.add_detour(demand, Way::Unfold);
+            plan.add_detour(demand, Detour::Unfold);
         }
         for (demand, atom, var) in record.placed {
             if let Some(way) = plan.classify(demand, atom, var, &solution) {
@@ -108,12 +108,12 @@ impl Plan {
         (solution, plan)
     }
 
-    fn add_detour(&mut self, demand: Demand, way: Way) {
+    fn add_detour(&mut self, demand: Demanded, way: Detour) {
         self.detours.entry(demand.channel).or_default().insert((demand.atom, way));
     }
 
     /// The fact that the rule for naming draws from `demand`.
-    fn usual_naming(&self, demand: Demand, solution: &Solution) -> Option<(Atom, Var)> {
+    fn usual_naming(&self, demand: Demanded, solution: &Solution) -> Option<(Atom, Var)> {
         let own = self.problem.qualifier(demand.atom);
         let matters = match demand.channel.side {
             Side::Source => {
@@ -126,7 +126,13 @@ impl Plan {
     }
 
     /// The detour that `demand` took to put `atom` into `var`, if the rules do not do that anyway.
-    fn classify(&self, demand: Demand, atom: Atom, var: Var, solution: &Solution) -> Option<Way> {
+    fn classify(
+        &self,
+        demand: Demanded,
+        atom: Atom,
+        var: Var,
+        solution: &Solution,
+    ) -> Option<Detour> {
         let target = self.target(demand.channel);
         let is_base = var == solution.class(self.problem.base(target));
         let is_observed = demand.channel.side == Side::Overlap
@@ -134,13 +140,13 @@ impl Plan {
             && matches!(self.problem.constraint(demand.channel.constraint),
                 Constraint::Admit(call) if call.observer == Some(var));
         if is_base && self.problem.name(target, demand.atom) == Some(atom) {
-            self.usual_naming(demand, solution).is_none().then_some(Way::Name)
+            self.usual_naming(demand, solution).is_none().then_some(Detour::Name)
         } else if atom == Atom::FRESH && matches!(self.problem.role(var), Some(Role::Domain(_))) {
             None
         } else if atom == demand.atom {
-            (!is_observed).then_some(Way::Grow(var))
+            (!is_observed).then_some(Detour::Grow(var))
         } else {
-            is_base.then_some(Way::Proxy(atom))
+            is_base.then_some(Detour::Proxy(atom))
         }
     }
 
@@ -155,29 +161,29 @@ impl Plan {
 
     /// What the base of the target gets for `demand`, provided that the atom matters: on the side of
     /// the source unless it is a local that reaches nothing, and in an overlap if it is a fresh binder.
-    pub(super) fn usual_name(&self, demand: Demand) -> Option<Atom> {
+    pub(super) fn usual_name(&self, demand: Demanded) -> Option<Atom> {
         if !self.is_in_force(demand.channel) || self.spared.contains(&demand) {
             return None;
         }
         self.problem.name(self.target(demand.channel), demand.atom)
     }
 
-    pub(super) fn detours(&self, channel: Channel) -> impl Iterator<Item = (Atom, Way)> + '_ {
+    pub(super) fn detours(&self, channel: Channel) -> impl Iterator<Item = (Atom, Detour)> + '_ {
         self.detours.get(&channel).into_iter().flatten().copied()
     }
 
-    pub(super) fn has_detour(&self, channel: Channel, atom: Atom, way: Way) -> bool {
+    pub(super) fn has_detour(&self, channel: Channel, atom: Atom, way: Detour) -> bool {
         self.detours.get(&channel).is_some_and(|detours| detours.contains(&(atom, way)))
     }
 
     /// The fact that follows if `atom` is demanded and takes `way`.
-    pub(super) fn outcome(&self, channel: Channel, atom: Atom, way: Way) -> Option<(Atom, Var)> {
+    pub(super) fn outcome(&self, channel: Channel, atom: Atom, way: Detour) -> Option<(Atom, Var)> {
         let target = self.target(channel);
         let (atom, var) = match way {
-            Way::Name => (self.problem.name(target, atom)?, self.problem.base(target)),
-            Way::Unfold => return None,
-            Way::Proxy(proxy) => (proxy, self.problem.base(target)),
-            Way::Grow(var) => (atom, var),
+            Detour::Name => (self.problem.name(target, atom)?, self.problem.base(target)),
+            Detour::Unfold => return None,
+            Detour::Proxy(proxy) => (proxy, self.problem.base(target)),
+            Detour::Grow(var) => (atom, var),
         };
         self.problem.can_name(var, atom).then_some((atom, var))
     }

@@ -9,7 +9,7 @@ use crate::system::variable::{BinderKind, Kind, Position, Role};
 
 #[derive(Debug)]
 pub(super) struct Problem {
-    binders: Vec<Binder>,
+    binders: Vec<Declared>,
     forms: Vec<Form>,
     /// The members of the written variables.
     pub given: Vec<(Atom, Var)>,
@@ -19,7 +19,7 @@ pub(super) struct Problem {
 }
 
 #[derive(Clone, Copy, Debug)]
-struct Binder {
+struct Declared {
     kind: BinderKind,
     qualifier: Var,
     parent: Atom,
@@ -64,7 +64,7 @@ impl Problem {
             let is_even = above.depth - first.depth == first.depth - second.depth;
             (above.depth + 1, if is_even { first.jump } else { parent })
         });
-        self.binders.push(Binder { kind, qualifier, parent, depth, jump });
+        self.binders.push(Declared { kind, qualifier, parent, depth, jump });
     }
 
     /// Equal referents can name only what all of them can.
@@ -149,7 +149,7 @@ impl Problem {
     pub(super) fn is_inside(&self, atom: Atom, scope: Scope) -> bool {
         let mut binder = scope.0;
         while binder > atom {
-            let Binder { parent, jump, .. } = self.binders[binder.index()];
+            let Declared { parent, jump, .. } = self.binders[binder.index()];
             binder = if jump >= atom { jump } else { parent };
         }
         binder == atom

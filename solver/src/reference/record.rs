@@ -2,8 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
-use super::plan::{Channel, Demand, Record, Side};
-use crate::solve::{Demand as Reason, EdgeKind, Journal, Solver};
+use super::plan::{Channel, Demanded, Record, Side};
+use crate::solve::{Demand, EdgeKind, Journal, Solver};
 use crate::system::System;
 use crate::system::constraint::Constraint;
 use crate::system::ids::EdgeId;
@@ -28,14 +28,14 @@ impl Solver {
     }
 
     fn demands(&self, journal: &Journal) -> Record {
-        let side = |reason| if reason == Reason::Overlap { Side::Overlap } else { Side::Source };
+        let side = |reason| if reason == Demand::Overlap { Side::Overlap } else { Side::Source };
         let channel =
             |edge: EdgeId, side| Channel { constraint: self.edges[edge].constraint, side };
         let sides: FxHashMap<EdgeId, Side> =
             journal.iter().map(|&(delivery, reason)| (delivery.edge, side(reason))).collect();
         let demand = |delivery: Delivery| {
             let channel = channel(delivery.edge, *sides.get(&delivery.edge)?);
-            Some(Demand { channel, atom: self.atom(delivery) })
+            Some(Demanded { channel, atom: self.atom(delivery) })
         };
         let unfolded = self.edges.iter().filter_map(|edge| match edge.kind {
             EdgeKind::Unfold(binder) => demand(binder),
@@ -46,7 +46,7 @@ impl Solver {
                 Cause::Delivery(delivery) | Cause::Routed(delivery) => demand(delivery)?,
                 // The variable that holds an overlap is the solver's own, and is open to nothing.
                 Cause::Overlap(edge) if self.system.position(fact.var).is_some() => {
-                    Demand { channel: channel(edge, Side::Overlap), atom: fact.atom }
+                    Demanded { channel: channel(edge, Side::Overlap), atom: fact.atom }
                 }
                 _ => return None,
             };

@@ -5,7 +5,6 @@
 pub(crate) mod shortest;
 pub(crate) mod story;
 
-use std::collections::BTreeSet;
 use std::collections::BinaryHeap;
 use std::sync::OnceLock;
 
@@ -29,7 +28,7 @@ type Frontier = [Atom; 4];
 /// [failure](Self::failures). Otherwise it holds what could be placed.
 #[derive(Debug)]
 pub struct Solution {
-    solver: Solver,
+    pub(crate) solver: Solver,
     failures: Vec<Failure>,
     /// The binders that have `♦` somewhere in their closure.
     tracked: FixedBitSet,
@@ -193,46 +192,6 @@ impl Solution {
             }
         }
         closure
-    }
-
-    /// For each side of each overlap behind `failure`, the binders by which it comes to what is
-    /// shared. It is no part of the stable API.
-    #[doc(hidden)]
-    pub fn overlap_routes(&self, failure: &Failure) -> Vec<Vec<Atom>> {
-        self.solver.routes_behind(failure.delivery)
-    }
-
-    /// The variables with the atoms that `failure` rests on, the nearest first. It is no part of the
-    /// stable API.
-    #[doc(hidden)]
-    pub fn variables_behind(&self, failure: &Failure) -> Vec<Var> {
-        self.solver.variables_behind(failure.delivery)
-    }
-
-    /// The [guesses](crate::System::forbid) that the failures and flips rest on, the nearest first. It is
-    /// no part of the stable API.
-    #[doc(hidden)]
-    pub fn suspects(&self) -> Vec<(Var, Atom)> {
-        self.solver.suspects()
-    }
-
-    /// The binders whose replacement grew, for the sake of an overlap, by an atom that it only may
-    /// reach. It is no part of the stable API.
-    #[doc(hidden)]
-    pub fn strained(&self) -> &BTreeSet<Atom> {
-        &self.solver.strained
-    }
-
-    /// Whether the overlap of some call has `binder`. It is no part of the stable API.
-    #[doc(hidden)]
-    pub fn is_shared(&self, binder: Atom) -> bool {
-        self.solver.system.binders[binder].is_shared
-    }
-
-    /// Whether `binder` was made by [`System::bind_quantifier`](crate::System::bind_quantifier).
-    #[doc(hidden)]
-    pub fn is_quantifier(&self, binder: Atom) -> bool {
-        self.solver.system.binders[binder].is_quantifier
     }
 
     /// The variable with the qualifier of `binder`.

@@ -1,7 +1,5 @@
 //! Turning off one of the solver's techniques, to measure what it buys.
 
-use crate::System;
-
 /// A technique to do without. This is for benchmarks, and no part of the stable API.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Ablation {
@@ -13,12 +11,4 @@ pub enum Ablation {
     ScannedSets,
     /// Every set that is not empty has a bitset over all binders.
     DenseSets,
-}
-
-impl System {
-    /// Does without a technique. Call it before anything is stated.
-    #[doc(hidden)]
-    pub fn set_ablation(&mut self, ablation: Option<Ablation>) {
-        self.ablation = ablation;
-    }
 }

@@ -13,7 +13,6 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::system::ablation::Ablation;
 use crate::system::constraint::{Call, Constraint, Depth, Entry, Extent, Replacement, Stated};
-use crate::system::forecast::Forecast;
 use crate::system::ids::{
     Atom, Choice, ConstraintId, FactId, Origin, PositionId, Scope, Subst, Var,
 };
@@ -102,16 +101,6 @@ impl System {
         self.avoidance = avoidance;
     }
 
-    /// Makes room for the rest of the system. It is no part of the stable API.
-    #[doc(hidden)]
-    pub fn reserve(&mut self, forecast: Forecast) {
-        forecast.reserve(&mut self.binders);
-        forecast.reserve(&mut self.vars);
-        forecast.reserve(&mut self.positions);
-        forecast.reserve(&mut self.entries);
-        forecast.reserve(&mut self.constraints);
-    }
-
     /// How many variables and constraints there are.
     pub fn size(&self) -> usize {
         self.vars.len() + self.constraints.len()
@@ -141,27 +130,6 @@ impl System {
         let quantifier = self.bind(scope, BinderKind::Parameter, bound);
         self.binders[quantifier].is_quantifier = true;
         quantifier
-    }
-
-    /// Lets `quantifier` take the overlaps that would otherwise [strain](Solution::strained) another
-    /// binder of its signature. It is no part of the stable API.
-    #[doc(hidden)]
-    pub fn make_slack(&mut self, quantifier: Atom) {
-        self.binders[quantifier].is_slack = true;
-    }
-
-    /// Keeps overlaps from putting `parameter` into a [diverted](Self::divert) domain. It is no part of
-    /// the stable API.
-    #[doc(hidden)]
-    pub fn screen(&mut self, parameter: Atom) {
-        self.binders[parameter].is_screened = true;
-    }
-
-    /// Lets `domain` allow the slack of its signature in place of a [screened](Self::screen) parameter.
-    /// It is no part of the stable API.
-    #[doc(hidden)]
-    pub fn divert(&mut self, domain: Var) {
-        self.diverted.insert(domain);
     }
 
     /// A variable for the solver to fill in.
@@ -256,16 +224,6 @@ impl System {
         }
         let sealed = Entry { sealed_from: 0, ..self.entries[subst] };
         Subst::push(&mut self.entries, sealed)
-    }
-
-    /// [Seals](Self::seal) `subst` in place, for the constraints that are yet to be stated. It is no
-    /// part of the stable API.
-    #[doc(hidden)]
-    pub fn seal_from_now(&mut self, subst: Subst) {
-        if subst != Subst::IDENTITY {
-            let entry = &mut self.entries[subst];
-            entry.sealed_from = entry.sealed_from.min(self.constraints.len() as u32);
-        }
     }
 
     /// With `choice` made, the open variable `var` would do without the binders that it takes in.

@@ -83,20 +83,6 @@ impl Position {
     pub fn generalised_by(self, quantifier: Atom) -> Self {
         Self { quantifier: Some(quantifier), ..self }
     }
-
-    /// The position is one of several that must be told apart, so an earlier parameter stands in it
-    /// only for an overlap. It is no part of the stable API.
-    #[doc(hidden)]
-    pub fn component(self) -> Self {
-        Self { is_component: true, ..self }
-    }
-
-    /// The position has what its components have, so its own quantifier takes only what is left
-    /// once those are known. It is no part of the stable API.
-    #[doc(hidden)]
-    pub fn container(self) -> Self {
-        Self { is_container: true, ..self }
-    }
 }
 
 #[derive(Clone, Debug)]

@@ -1,6 +1,6 @@
 //! A program's text, with what it takes to point into it and to write it back.
 
-mod encoding;
+pub(crate) mod encoding;
 mod lines;
 
 use std::sync::OnceLock;
@@ -54,20 +54,8 @@ impl Source {
         Self::encoded(name.into(), text.into(), Encoding::Utf8)
     }
 
-    fn encoded(name: String, text: String, encoding: Encoding) -> Self {
+    pub(crate) fn encoded(name: String, text: String, encoding: Encoding) -> Self {
         Self { name, text, encoding, lines: OnceLock::new() }
-    }
-
-    /// Reads a file's bytes as UTF-8 or UTF-16, with or without a byte-order mark, or as
-    /// Windows-1252.
-    pub fn decode(name: impl Into<String>, bytes: Vec<u8>) -> Result<Self, Box<DecodeError>> {
-        match encoding::decode(bytes) {
-            Ok((text, encoding)) => Ok(Self::encoded(name.into(), text, encoding)),
-            Err((text, diagnostic)) => Err(Box::new(DecodeError {
-                diagnostic: *diagnostic,
-                readable: Self::new(name, text),
-            })),
-        }
     }
 
     /// What messages call it.

@@ -14,7 +14,7 @@ use crate::{Code, Span};
 /// What one analysis asks of placement. Its spans are in the text that was analysed.
 #[derive(Debug, Default)]
 pub(super) struct Culprits {
-    pub demands: Vec<Demand>,
+    pub demands: Vec<Culprit>,
     /// The allocations behind the failures that no arena mends.
     pub offenders: Vec<Span>,
     /// Everywhere that the failures which an arena might mend lead through.
@@ -23,7 +23,7 @@ pub(super) struct Culprits {
 
 /// The cell of `allocation` needs a name at `target`.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Demand {
+pub(super) struct Culprit {
     pub allocation: Span,
     pub handle: Handle,
     pub target: Span,
@@ -55,13 +55,13 @@ pub(super) fn culprits(ast: &Ast, inferred: &Inferred) -> Culprits {
         }
         let target = story.target_variable();
         let is_named = main().any(|step| is_local(solution, step.atom));
-        let demand = Demand {
+        let demand = Culprit {
             allocation: Span::default(),
             handle: if is_named { Handle::Named } else { Handle::Anonymous },
             target: span(solution.origin(target)),
             class: solution.class(target),
         };
-        culprits.demands.extend(allocations.map(|allocation| Demand { allocation, ..demand }));
+        culprits.demands.extend(allocations.map(|allocation| Culprit { allocation, ..demand }));
         culprits.trail.extend(story.steps().iter().map(|step| span(step.origin)));
         culprits.trail.push(span(failure.origin));
         seeds.push((failure, demand));
@@ -83,7 +83,7 @@ pub(super) fn culprits(ast: &Ast, inferred: &Inferred) -> Culprits {
             search.pending.push((solution.qualifier(failure.atom), Handle::Named));
         }
         search.run(solution.scope(demand.class), |allocation, handle| {
-            culprits.demands.push(Demand { allocation, handle, ..demand });
+            culprits.demands.push(Culprit { allocation, handle, ..demand });
         });
     }
     culprits

@@ -22,7 +22,7 @@ use crate::base::index::{Table, id};
 id!(FrameId);
 
 /// In ascending order.
-type Arenas = Rc<[Arena]>;
+type ArenaSet = Rc<[Arena]>;
 
 /// The arenas and closures that [`Scrutiny::Roots`] may go over. Both can grow with each step.
 const WORK: usize = 20_000_000;
@@ -48,8 +48,8 @@ struct Frame {
     /// `None` at the top level.
     call: Option<Call>,
     /// The extents of the function and of its argument.
-    function: Arenas,
-    argument: Arenas,
+    function: ArenaSet,
+    argument: ArenaSet,
     /// How many arenas there were on entry.
     arenas: usize,
 }
@@ -63,9 +63,9 @@ struct Call {
 }
 
 struct Slot {
-    extent: Arenas,
+    extent: ArenaSet,
     /// The part of the extent that only `♦` covers.
-    own: Arenas,
+    own: ArenaSet,
     /// How many arenas there were when it was bound.
     arenas: usize,
 }
@@ -73,7 +73,7 @@ struct Slot {
 struct Closed {
     term: TermId,
     frame: FrameId,
-    extent: Arenas,
+    extent: ArenaSet,
 }
 
 impl<'a> Coverage<'a> {
@@ -139,7 +139,7 @@ impl<'a> Coverage<'a> {
             argument,
             arenas: self.arenas,
         });
-        quantifier.map_or(Ok(()), |var| self.declare(var, Arenas::default()))
+        quantifier.map_or(Ok(()), |var| self.declare(var, ArenaSet::default()))
     }
 
     pub fn leave(&mut self) {
@@ -151,7 +151,7 @@ impl<'a> Coverage<'a> {
         let extent = match value {
             Value::Ref(arena, _) => Rc::from([*arena]),
             Value::Closure(closure) => self.closures[&closure.id()].extent.clone(),
-            _ => Arenas::default(),
+            _ => ArenaSet::default(),
         };
         let verdict = self.declare(var, extent);
         if let Binder::Local { .. } = self.claims[var].binder {
@@ -168,14 +168,14 @@ impl<'a> Coverage<'a> {
             || has(&frame.argument, &arena)
     }
 
-    fn declare(&mut self, var: Var, mut extent: Arenas) -> Result<(), TermId> {
+    fn declare(&mut self, var: Var, mut extent: ArenaSet) -> Result<(), TermId> {
         let claim = &self.claims[var];
         if let Binder::Parameter = claim.binder {
             let argument = &mut self.frames[self.current].argument;
             extent = union(&[&extent, argument]);
             *argument = extent.clone();
         }
-        let (mut own, mut verdict) = (Arenas::default(), Ok(()));
+        let (mut own, mut verdict) = (ArenaSet::default(), Ok(()));
         if let Some(qualifier) = &claim.qualifier {
             let named = self.extent(qualifier);
             own = extent.iter().copied().filter(|arena| !has(&named, arena)).collect();
@@ -222,7 +222,7 @@ impl<'a> Coverage<'a> {
             .find_map(|frame| self.slots.get(&(frame, var)))
     }
 
-    fn extent(&self, qualifier: &Qualifier) -> Arenas {
+    fn extent(&self, qualifier: &Qualifier) -> ArenaSet {
         let slots = qualifier.variables().filter_map(|var| self.slot(var));
         let extent = union(&slots.map(|slot| &slot.extent).collect::<Vec<_>>());
         self.spend(extent.len());
@@ -230,7 +230,7 @@ impl<'a> Coverage<'a> {
     }
 }
 
-fn union(parts: &[&Arenas]) -> Arenas {
+fn union(parts: &[&ArenaSet]) -> ArenaSet {
     let mut arenas: Vec<_> = parts.iter().flat_map(|part| part.iter().copied()).collect();
     arenas.sort_unstable();
     arenas.dedup();

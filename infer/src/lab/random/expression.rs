@@ -3,7 +3,7 @@
 //! Generation ends because each step lowers the depth, or at depth 0 shrinks the shape.
 
 use super::shape::Shape;
-use super::text::{Level, Text};
+use super::text::{Precedence, Text};
 use super::uses::Reach;
 use super::{Generator, Name, prelude};
 
@@ -78,9 +78,9 @@ impl Generator {
         } else if self.dice.chance(self.habits.placed)
             && let Some(proxy) = self.some_cell(depth)
         {
-            text = format!("{text} at {}", proxy.0.at(Level::Postfix));
+            text = format!("{text} at {}", proxy.0.at(Precedence::Postfix));
         }
-        Text(Level::Unary, text)
+        Text(Precedence::Unary, text)
     }
 
     /// What goes into a cell.
@@ -111,7 +111,7 @@ impl Generator {
         match self.some_cell(less) {
             Some((cell, content)) if depth > 0 || content == Shape::Int => {
                 let value = self.contents(&content, less);
-                Text(Level::Open, format!("{} := {value}", cell.at(Level::Unary)))
+                Text(Precedence::Open, format!("{} := {value}", cell.at(Precedence::Unary)))
             }
             _ => Text::atom("()"),
         }
@@ -129,7 +129,7 @@ impl Generator {
             let is_bare = *domain != Shape::Unit && !parameter.contains(':');
             let list = if is_bare { parameter } else { format!("({parameter})") };
             let body = this.expression(result, depth.saturating_sub(1));
-            Text(Level::Open, format!("{list} => {body}"))
+            Text(Precedence::Open, format!("{list} => {body}"))
         })
     }
 
@@ -145,10 +145,13 @@ impl Generator {
 
     fn branch(&mut self, goal: &Shape, depth: usize) -> Text {
         let condition = self.expression(&Shape::Bool, depth.min(1));
-        let then = self.expression(goal, depth).at(Level::Binary);
+        let then = self.expression(goal, depth).at(Precedence::Binary);
         if *goal == Shape::Unit && self.dice.chance(50) {
-            return Text(Level::Open, format!("if ({condition}) {then}"));
+            return Text(Precedence::Open, format!("if ({condition}) {then}"));
         }
-        Text(Level::Open, format!("if ({condition}) {then} else {}", self.expression(goal, depth)))
+        Text(
+            Precedence::Open,
+            format!("if ({condition}) {then} else {}", self.expression(goal, depth)),
+        )
     }
 }

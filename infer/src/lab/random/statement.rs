@@ -1,7 +1,7 @@
 //! Blocks, and the definitions in them.
 
 use super::shape::Shape;
-use super::text::{Level, Text};
+use super::text::{Precedence, Text};
 use super::{Generator, Name, prelude};
 
 impl Generator {
@@ -20,7 +20,7 @@ impl Generator {
         for name in own {
             let depth = self.dice.below(2);
             match self.exercise(name, depth) {
-                (text, Shape::Int) => terms.push(text.at(Level::Unary)),
+                (text, Shape::Int) => terms.push(text.at(Precedence::Unary)),
                 (text, _) => statements.push(text.1),
             }
         }
@@ -166,7 +166,7 @@ impl Generator {
         depth: usize,
     ) -> Text {
         let less = depth.saturating_sub(1);
-        let base = self.expression(result, less).at(Level::Binary);
+        let base = self.expression(result, less).at(Precedence::Binary);
         let smaller = format!("{counter} - 1");
         let this = Name::new(function.text.clone(), function.shape.clone());
         self.names.push(Name { counter: Some(smaller.clone()), is_pinned: true, ..this });
@@ -184,6 +184,9 @@ impl Generator {
             statements.push(self.val(result.clone(), &call));
             statements.push(self.expression(result, less).1);
         }
-        Text(Level::Open, format!("if ({counter} < 1) {base} else {}", Text::block(&statements)))
+        Text(
+            Precedence::Open,
+            format!("if ({counter} < 1) {base} else {}", Text::block(&statements)),
+        )
     }
 }

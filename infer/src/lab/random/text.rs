@@ -4,7 +4,7 @@ use std::fmt;
 
 /// How tightly an expression holds together.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Level {
+pub(super) enum Precedence {
     /// It extends as far right as it can.
     Open,
     Binary,
@@ -13,11 +13,11 @@ pub(super) enum Level {
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Text(pub Level, pub String);
+pub(super) struct Text(pub Precedence, pub String);
 
 impl Text {
     pub fn atom(text: impl ToString) -> Text {
-        Text(Level::Postfix, text.to_string())
+        Text(Precedence::Postfix, text.to_string())
     }
 
     pub fn block(statements: &[String]) -> Text {
@@ -28,17 +28,17 @@ impl Text {
     }
 
     /// The text for a place that takes nothing looser than `level`.
-    pub fn at(self, level: Level) -> String {
+    pub fn at(self, level: Precedence) -> String {
         if self.0 < level { format!("({self})") } else { self.1 }
     }
 
     pub fn read(self) -> Text {
-        Text(Level::Unary, format!("!{}", self.at(Level::Unary)))
+        Text(Precedence::Unary, format!("!{}", self.at(Precedence::Unary)))
     }
 
     pub fn binary(self, operator: &str, right: Text) -> Text {
-        let (left, right) = (self.at(Level::Unary), right.at(Level::Unary));
-        Text(Level::Binary, format!("{left} {operator} {right}"))
+        let (left, right) = (self.at(Precedence::Unary), right.at(Precedence::Unary));
+        Text(Precedence::Binary, format!("{left} {operator} {right}"))
     }
 
     pub fn call(self, arguments: &[Text]) -> Text {
@@ -47,7 +47,7 @@ impl Text {
             [only] if only.1 == "()" => String::new(),
             _ => arguments.iter().map(Text::to_string).collect::<Vec<_>>().join(", "),
         };
-        Text::atom(format!("{}({list})", self.at(Level::Postfix)))
+        Text::atom(format!("{}({list})", self.at(Precedence::Postfix)))
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use super::{Arena, Arrow, Graph, Name, Relation};
+use super::{ArenaKind, Arrow, ArrowKind, Graph, Vertex};
 use crate::base::index::Id;
 
 impl Graph {
@@ -12,7 +12,7 @@ impl Graph {
         for (id, group) in self.groups.iter() {
             if let Some(arena) = group.arena {
                 let (border, inside) = arena.colors();
-                let dashed = if arena == Arena::Scoped { ",dashed" } else { "" };
+                let dashed = if arena == ArenaKind::Scoped { ",dashed" } else { "" };
                 _ = writeln!(out, "  subgraph cluster_{} {{", id.index());
                 _ = writeln!(
                     out,
@@ -22,7 +22,7 @@ impl Graph {
             }
             let indent = if group.arena.is_some() { "    " } else { "  " };
             for &member in &group.members {
-                let Name { text, line, is_cell, .. } = &self.names[member];
+                let Vertex { text, line, is_cell, .. } = &self.names[member];
                 let style = if *is_cell { "" } else { ", style=rounded" };
                 _ = writeln!(out, r#"{indent}n{} [label="{text}:{line}"{style}]"#, member.index());
             }
@@ -31,7 +31,7 @@ impl Graph {
             }
         }
         for &Arrow { from, to, relation } in &self.arrows {
-            let style = if relation == Relation::Holds { " [style=dashed]" } else { "" };
+            let style = if relation == ArrowKind::Holds { " [style=dashed]" } else { "" };
             _ = writeln!(out, "  n{} -> n{}{style}", from.index(), to.index());
         }
         out + "}\n"

@@ -14,18 +14,18 @@ use crate::search::Inferred;
 use crate::shapes::tree::{self, Binder};
 use crate::syntax::ast::Ast;
 
-id!(NameId);
+id!(VertexId);
 id!(GroupId);
 
 #[derive(Default)]
 pub(crate) struct Graph {
     /// From the oldest to the youngest, as are the groups.
-    names: Table<NameId, Name>,
+    names: Table<VertexId, Vertex>,
     groups: Table<GroupId, Group>,
     arrows: Vec<Arrow>,
 }
 
-struct Name {
+struct Vertex {
     text: String,
     line: u32,
     is_cell: bool,
@@ -34,12 +34,12 @@ struct Name {
 
 /// An arena with the cells that are known to lie in it, or one other name.
 struct Group {
-    arena: Option<Arena>,
-    members: Vec<NameId>,
+    arena: Option<ArenaKind>,
+    members: Vec<VertexId>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Arena {
+enum ArenaKind {
     Lasting,
     Scoped,
     /// That of a fresh parameter.
@@ -47,34 +47,34 @@ enum Arena {
 }
 
 struct Arrow {
-    from: NameId,
-    to: NameId,
-    relation: Relation,
+    from: VertexId,
+    to: VertexId,
+    relation: ArrowKind,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Relation {
+enum ArrowKind {
     /// An atom of the name's qualifier.
     Reaches,
     /// An atom of the qualifier of the cell's contents.
     Holds,
 }
 
-impl Arena {
+impl ArenaKind {
     fn title(self) -> &'static str {
         match self {
-            Arena::Lasting => "arena",
-            Arena::Scoped => "scoped arena",
-            Arena::Callers => "caller's arena",
+            ArenaKind::Lasting => "arena",
+            ArenaKind::Scoped => "scoped arena",
+            ArenaKind::Callers => "caller's arena",
         }
     }
 
     /// The colours of its border and its inside.
     fn colors(self) -> (&'static str, &'static str) {
         match self {
-            Arena::Lasting => ("#3b6ea5", "#eaf2fb"),
-            Arena::Scoped => ("#b4500a", "#fff1e2"),
-            Arena::Callers => ("#6b7280", "#f3f4f6"),
+            ArenaKind::Lasting => ("#3b6ea5", "#eaf2fb"),
+            ArenaKind::Scoped => ("#b4500a", "#fff1e2"),
+            ArenaKind::Callers => ("#6b7280", "#f3f4f6"),
         }
     }
 }
@@ -107,7 +107,7 @@ impl Graph {
         let mut seen = FxHashSet::default();
         for (cell, contents) in cells.into_iter().filter(|&(_, contents)| seen.insert(contents)) {
             let held = builder.nearest(solution.reduced(contents));
-            builder.point(cell, held, Relation::Holds);
+            builder.point(cell, held, ArrowKind::Holds);
         }
         builder.graph
     }
@@ -126,27 +126,27 @@ fn label<'a>(ast: &'a Ast, binder: &Binder, kind: BinderKind, is_cell: bool) -> 
 struct Builder<'a> {
     inferred: &'a Inferred,
     graph: Graph,
-    drawn: FxHashMap<Atom, NameId>,
+    drawn: FxHashMap<Atom, VertexId>,
 }
 
 impl Builder<'_> {
-    fn add(&mut self, atom: Atom, text: String, line: u32, is_cell: bool) -> NameId {
+    fn add(&mut self, atom: Atom, text: String, line: u32, is_cell: bool) -> VertexId {
         let solution = &self.inferred.solution;
         let atoms = solution.reduced(solution.qualifier(atom));
         let is_root = is_cell && solution.is_fresh(atom);
         let home = if is_cell && !is_root { self.common_arena(&atoms) } else { None };
         let group = home.unwrap_or_else(|| {
             let arena = is_root.then(|| match solution.kind(atom) {
-                BinderKind::Scoped => Arena::Scoped,
-                BinderKind::Parameter => Arena::Callers,
-                _ => Arena::Lasting,
+                BinderKind::Scoped => ArenaKind::Scoped,
+                BinderKind::Parameter => ArenaKind::Callers,
+                _ => ArenaKind::Lasting,
             });
             self.graph.groups.push(Group { arena, members: Vec::new() })
         });
-        let name = self.graph.names.push(Name { text, line, is_cell, group });
+        let name = self.graph.names.push(Vertex { text, line, is_cell, group });
         self.graph.groups[group].members.push(name);
         if home.is_none() {
-            self.point(name, self.nearest(atoms), Relation::Reaches);
+            self.point(name, self.nearest(atoms), ArrowKind::Reaches);
         }
         self.drawn.insert(atom, name);
         name
@@ -161,7 +161,7 @@ impl Builder<'_> {
     }
 
     /// The drawn names among `atoms`, and those behind the others.
-    fn nearest(&self, mut atoms: Vec<Atom>) -> Vec<NameId> {
+    fn nearest(&self, mut atoms: Vec<Atom>) -> Vec<VertexId> {
         let solution = &self.inferred.solution;
         let (mut names, mut seen) = (Vec::new(), FxHashSet::default());
         while let Some(atom) = atoms.pop() {
@@ -175,7 +175,7 @@ impl Builder<'_> {
         names
     }
 
-    fn point(&mut self, from: NameId, targets: Vec<NameId>, relation: Relation) {
+    fn point(&mut self, from: VertexId, targets: Vec<VertexId>, relation: ArrowKind) {
         self.graph.arrows.extend(targets.into_iter().map(|to| Arrow { from, to, relation }));
     }
 }

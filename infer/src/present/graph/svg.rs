@@ -5,7 +5,7 @@ use std::fmt::Write;
 use unicode_width::UnicodeWidthStr;
 
 use super::layout::{Layout, Port, Rectangle};
-use super::{Arena, Arrow, Graph, Group, Name, NameId, Relation};
+use super::{ArenaKind, Arrow, ArrowKind, Graph, Group, Vertex, VertexId};
 use crate::base::index::Id;
 
 /// A little more than the advance of a monospaced font at 14 pixels.
@@ -68,9 +68,10 @@ impl Graph {
             draw_arrow(arrow.relation, &path, &mut out);
         }
         let y = layout.height + LEGEND.height;
-        for (x, relation, text) in
-            [(0.0, Relation::Reaches, "reaches"), (LEGEND.width / 2.0, Relation::Holds, "may hold")]
-        {
+        for (x, relation, text) in [
+            (0.0, ArrowKind::Reaches, "reaches"),
+            (LEGEND.width / 2.0, ArrowKind::Holds, "may hold"),
+        ] {
             draw_arrow(relation, &format!("M{x} {y}h40"), &mut out);
             _ = writeln!(
                 out,
@@ -83,7 +84,7 @@ impl Graph {
     }
 
     fn size(&self, group: &Group) -> Rectangle {
-        let letters = |&member: &NameId| {
+        let letters = |&member: &VertexId| {
             self.names[member].text.width() + self.names[member].line.to_string().len() + 1
         };
         let letters = group.members.iter().map(letters).max().unwrap_or_default();
@@ -98,7 +99,7 @@ impl Graph {
         Rectangle { width, height, ..Rectangle::default() }
     }
 
-    fn port(&self, name: NameId) -> Port {
+    fn port(&self, name: VertexId) -> Port {
         let id = self.names[name].group;
         let group = &self.groups[id];
         let above = group.members.partition_point(|&member| member < name) as f64;
@@ -106,7 +107,7 @@ impl Graph {
         Port { item: id.index(), depth: top + NAME_HEIGHT / 2.0 }
     }
 
-    fn place(&self, name: NameId, layout: &Layout) -> Rectangle {
+    fn place(&self, name: VertexId, layout: &Layout) -> Rectangle {
         let Port { item, depth } = self.port(name);
         let Rectangle { x, y, width, .. } = layout.items[item];
         let inset = self.groups[self.names[name].group].arena.map_or(0.0, |_| PADDING);
@@ -117,7 +118,7 @@ impl Graph {
     fn draw_group(&self, group: &Group, layout: &Layout, frame: Rectangle, out: &mut String) {
         if let Some(arena) = group.arena {
             let (border, inside) = arena.colors();
-            let class = if arena == Arena::Scoped { "scoped" } else { "arena" };
+            let class = if arena == ArenaKind::Scoped { "scoped" } else { "arena" };
             _ = writeln!(
                 out,
                 r#"<rect class="{class}" {frame} stroke="{border}" fill="{inside}"/>"#
@@ -126,7 +127,7 @@ impl Graph {
             _ = writeln!(out, r#"<text class="small" x="{x}" y="{y}">{title}</text>"#);
         }
         for &member in &group.members {
-            let Name { text, line, is_cell, .. } = &self.names[member];
+            let Vertex { text, line, is_cell, .. } = &self.names[member];
             let place = self.place(member, layout);
             let radius = if *is_cell { 0.0 } else { NAME_HEIGHT / 2.0 };
             let (x, y) = (place.x + place.width / 2.0, place.y + 18.0);
@@ -160,8 +161,8 @@ impl Graph {
     }
 }
 
-fn draw_arrow(relation: Relation, path: &str, out: &mut String) {
-    let class = if relation == Relation::Holds { "holds" } else { "reaches" };
+fn draw_arrow(relation: ArrowKind, path: &str, out: &mut String) {
+    let class = if relation == ArrowKind::Holds { "holds" } else { "reaches" };
     _ = writeln!(out, r#"<path class="{class}" d="{path}"/>"#);
 }
 

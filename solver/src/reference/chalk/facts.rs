@@ -4,7 +4,7 @@ use super::horn::Predicate::{self, *};
 use super::horn::Property::*;
 use super::horn::{A, B, own};
 use super::program::Program;
-use crate::reference::plan::{Channel, Demand, Side, Way};
+use crate::reference::plan::{Channel, Demanded, Detour, Side};
 use crate::system::constraint::{Call, Constraint, Depth, Extent, Replacement};
 use crate::system::ids::{Atom, ConstraintId, Subst, Var};
 
@@ -74,7 +74,7 @@ impl Program<'_> {
     fn demand(&mut self, channel: Channel, atoms: Predicate) {
         let (plan, problem) = (self.plan, &self.plan.problem);
         let (mut demanded, target) = (atoms, plan.target(channel));
-        if plan.detours(channel).any(|(_, way)| way == Way::Unfold) {
+        if plan.detours(channel).any(|(_, way)| way == Detour::Unfold) {
             demanded = Demanded(channel);
             self.rule(demanded.of(A), [atoms.of(A)]);
             self.rule(demanded.of(A), [demanded.of(B), Is(Unfolded(channel)).of(B), own(B, A)]);
@@ -97,7 +97,7 @@ impl Program<'_> {
         for (_, by) in problem.layers(target).flat_map(|(_, subst)| problem.replacements(subst)) {
             self.fuel.burn(1);
             if let Replacement::Rename(atom) = by
-                && let Some(name) = plan.usual_name(Demand { channel, atom })
+                && let Some(name) = plan.usual_name(Demanded { channel, atom })
             {
                 self.rule(In(base).of(name), [demanded.of(atom), matters(atom.into())]);
             }

@@ -6,7 +6,7 @@ use super::fuel::Fuel;
 use super::horn::Predicate::{self, *};
 use super::horn::Property::{self, *};
 use super::horn::{A, B, Clause, Literal, own};
-use crate::reference::plan::{Demand, Plan, Way};
+use crate::reference::plan::{Demanded, Detour, Plan};
 use crate::system::constraint::{Depth, Replacement};
 use crate::system::ids::{Atom, Subst};
 use crate::system::variable::BinderKind;
@@ -93,8 +93,8 @@ impl<'a> Program<'a> {
             Dead(scope) => !problem.is_inside(atom, scope) && is_scoped,
             Observable(capture) => problem.observes(capture, atom),
             Untouched(subst) => problem.replacements(subst).all(|(binder, _)| binder != atom),
-            NamedAsItIs(channel) => plan.usual_name(Demand { channel, atom }) == Some(atom),
-            Unfolded(channel) => plan.has_detour(channel, atom, Way::Unfold),
+            NamedAsItIs(channel) => plan.usual_name(Demanded { channel, atom }) == Some(atom),
+            Unfolded(channel) => plan.has_detour(channel, atom, Detour::Unfold),
         }
     }
 }

@@ -23,7 +23,7 @@ pub(super) struct Queries<'a> {
     fuel: &'a Fuel,
     prover: RefCell<Prover<'a>>,
     latest: Edition,
-    lists: FxHashMap<Predicate, List>,
+    lists: FxHashMap<Predicate, Listing>,
     /// The predicates in the order of their first queries: apart from cycles, after what they read.
     ranked: Vec<Predicate>,
     /// The ranks of those that have read a list which has grown since.
@@ -32,7 +32,7 @@ pub(super) struct Queries<'a> {
 
 /// What is known of a listed predicate.
 #[derive(Default)]
-struct List {
+struct Listing {
     /// Its clauses, the recursive ones last, from when it is first needed.
     clauses: Option<Vec<Clause>>,
     rank: Option<usize>,
