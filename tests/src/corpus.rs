@@ -47,6 +47,8 @@ pub fn files(folder: &str, extension: &str) -> Vec<String> {
 
 /// Every program of the corpus, in order of their paths.
 pub fn entries() -> Vec<Entry> {
+    // A program's imports are read relative to its name.
+    std::env::set_current_dir(root()).expect("the repository is there");
     let read = |path: String| {
         let bytes = std::fs::read(root().join(&path)).expect("the file is readable");
         let source = Source::decode(path, bytes).unwrap_or_else(|error| panic!("{error}"));

@@ -14,9 +14,12 @@ syntax match raOperator /:=\|[=-]>\|<:\|&&\|||\|[<>=!]=\|[-+*\/%!~<>⇒→]/
 " These can also name values, so they count only where the grammar has them.
 syntax match raKeyword /\<type\>\ze\s\+\K/
 syntax match raKeyword /\<forall\>\ze\s*\k*\s*\[/
+syntax match raKeyword /\<import\>\ze\s*"/
+syntax match raKeyword /\%("\s*\)\@40<=\<as\>/
+syntax match raPath /"[^"]*"/
 syntax match raPlacement /\%()\s*\)\@40<=\<\%(at\|scoped\)\>/
 
-syntax match raQualifier /\^\s*\%({[^}]*}\|<>\|[∅♦◆♢◇◊⋄⧫⬥⬩]\|'\?\k\+\%(@\d\+\)\?\)/ contains=raFresh
+syntax match raQualifier /\^\s*\%({[^}]*}\|<>\|[∅♦◆♢◇◊⋄⧫⬥⬩]\|'\?\k\+\%(\.\k\+\)\?\%(@\d\+\)\?\)/ contains=raFresh
 syntax match raFresh /<>\|[♦◆♢◇◊⋄⧫⬥⬩]/ contained
 
 syntax match raComment /\/\/.*/ contains=raExpectation,@Spell
@@ -27,6 +30,7 @@ highlight default link raKeyword Keyword
 highlight default link raConditional Conditional
 highlight default link raBoolean Boolean
 highlight default link raType Type
+highlight default link raPath String
 highlight default link raNumber Number
 highlight default link raOperator Operator
 highlight default link raPlacement StorageClass

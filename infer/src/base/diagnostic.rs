@@ -1,6 +1,7 @@
 //! Why a program was rejected.
 
-use crate::Span;
+use crate::base::links::Links;
+use crate::{Source, Span};
 
 /// The kind of a rejection.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -91,13 +92,15 @@ pub struct Diagnostic {
     pub notes: Vec<String>,
     /// What might mend the error.
     pub help: Vec<Help>,
+    /// The files that the labels may lie in.
+    pub(crate) links: Links,
 }
 
 /// A remark on a stretch of source.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Label {
-    /// Where.
+    /// Where. In an imported file it is past the end of the text: see [`Diagnostic::place`].
     pub span: Span,
     /// What happens there.
     pub message: String,
@@ -145,7 +148,34 @@ impl Diagnostic {
         label: impl Into<String>,
     ) -> Self {
         let labels = vec![Label { span, message: label.into() }];
-        Self { code, message: message.into(), labels, notes: Vec::new(), help: Vec::new() }
+        Self {
+            code,
+            message: message.into(),
+            labels,
+            notes: Vec::new(),
+            help: Vec::new(),
+            links: Links::default(),
+        }
+    }
+
+    /// The file that `label` is in, and where it is there. `source` is the one that was analysed.
+    ///
+    /// ```
+    /// use reach_infer::{Source, analyze};
+    ///
+    /// let text = "import \"std/par\"\nval a = new Ref(1)\npar(() => a := 2, () => a := 3)";
+    /// let (source, analysis) = (Source::new("race.ra", text), analyze(text, &Default::default()));
+    /// let race = &analysis.diagnostics()[0];
+    /// let files: Vec<_> = race.labels.iter().map(|it| race.place(&source, it).0.name()).collect();
+    /// assert!(files.contains(&"race.ra") && files.contains(&"std/par"));
+    /// ```
+    pub fn place<'a>(&'a self, source: &'a Source, label: &Label) -> (&'a Source, Span) {
+        self.links.place(source, label.span)
+    }
+
+    /// The first label in the file that was analysed, unless the error is about that whole file.
+    pub(crate) fn own_label(&self) -> Option<&Label> {
+        self.primary().and(self.labels.iter().find(|label| !label.span.is_imported()))
     }
 
     /// An error that has no one place. Its label is empty and at the start.

@@ -5,6 +5,7 @@
 pub(crate) mod diagnostic;
 pub(crate) mod flags;
 pub(crate) mod index;
+pub(crate) mod links;
 pub(crate) mod options;
 pub(crate) mod source;
 pub(crate) mod span;

@@ -1,5 +1,11 @@
 //! What inference is allowed to do. The defaults are the most precise; the rest are for comparison.
 
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use crate::base::links::Links;
+
 /// How to infer.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -16,12 +22,24 @@ pub struct Options {
     pub arenas: Arenas,
     /// What solves the constraints.
     pub solver: Solver,
+    /// The file that the text is from, which its imports are relative to. Without one, no file is
+    /// read, and only `std` can be imported.
+    pub path: Option<PathBuf>,
+    /// By real path, the texts that an editor has in place of those on disk.
+    pub(crate) unsaved: Option<Arc<BTreeMap<PathBuf, Arc<str>>>>,
+    /// The files that the text consists of, once it is linked.
+    pub(crate) links: Links,
     /// A technique that the solver does without, for benchmarks. It is no part of the stable API.
     #[doc(hidden)]
     pub ablation: Option<reach_solver::Ablation>,
 }
 
 impl Options {
+    /// These options for the text of the file at `path`.
+    pub(crate) fn at(&self, path: impl Into<PathBuf>) -> Self {
+        Self { path: Some(path.into()), ..self.clone() }
+    }
+
     /// Whether no option takes a technique of inference away.
     pub(crate) fn has_every_technique(&self) -> bool {
         (self.avoidance, self.generalisation, self.parameters) == Default::default()

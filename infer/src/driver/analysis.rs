@@ -7,7 +7,7 @@ use crate::base::options::Purpose;
 use crate::base::timings::Timings;
 use crate::driver::placement::{self, Additions};
 use crate::driver::stable::{self, Written};
-use crate::driver::verify;
+use crate::driver::{link, verify};
 use crate::elaborate::core_text;
 use crate::elaborate::named::NamedCore;
 use crate::explain::blame;
@@ -39,7 +39,7 @@ pub struct Analysis {
     pub(crate) diagnostics: Vec<Diagnostic>,
 }
 
-/// Parses `text`, infers its annotations, and has the checker verify the result.
+/// Parses `text` and [what it imports](Options::path), infers its annotations, and has the checker verify the result.
 ///
 /// ```
 /// let analysis = reach_infer::analyze("val a = new Ref(1)\nval b = a", &Default::default());
@@ -47,13 +47,17 @@ pub struct Analysis {
 /// assert_eq!(analysis.bindings()[1].ty, "Ref[Int]^a");
 /// ```
 pub fn analyze(text: &str, options: &Options) -> Analysis {
+    link::linked(text, options, with_suggestions)
+}
+
+fn with_suggestions(text: &str, options: &Options) -> Analysis {
     let mut analysis = without_suggestions(text, options);
     if options.purpose == Purpose::Annotating
         && analysis.diagnostics.iter().any(|diagnostic| diagnostic.code == Code::Unnameable)
     {
         // Looking for arenas takes what has been freed.
         drop(analysis);
-        return analyze(text, &Options { purpose: Purpose::Anything, ..options.clone() });
+        return with_suggestions(text, &Options { purpose: Purpose::Anything, ..options.clone() });
     }
     if options.arenas == Arenas::Written {
         placement::suggest(text, options, &mut analysis);
@@ -75,8 +79,11 @@ pub(crate) fn without_suggestions(text: &str, options: &Options) -> Analysis {
 pub(crate) fn as_written(text: &str, options: &Options) -> Analysis {
     let mut timings = Timings::default();
     let is_lean = options.purpose == Purpose::Annotating && options.arenas == Arenas::Written;
-    let (mut ast, tree, mut diagnostics) =
-        if is_lean { front::lean(text, &mut timings) } else { front::whole(text, &mut timings) };
+    let (mut ast, tree, mut diagnostics) = if is_lean {
+        front::lean(text, &options.links, &mut timings)
+    } else {
+        front::whole(text, &options.links, &mut timings)
+    };
     let is_past_limit = diagnostics.iter().any(|diagnostic| diagnostic.code == Code::Limit);
     let inferred =
         if is_past_limit { Err(Vec::new()) } else { search::infer(tree, options, &mut timings) };

@@ -2,6 +2,7 @@
 
 use reach_core::Limits;
 
+use crate::driver::link;
 use crate::elaborate::core_text;
 use crate::{Analysis, CoreProgram, Diagnostic, Options, analyze, check_core};
 
@@ -56,7 +57,8 @@ impl Verified {
     /// The program's value as it prints. A rejected program is not run.
     pub(crate) fn run(&self, limits: Limits) -> Option<Result<String, Box<Diagnostic>>> {
         let result = match self {
-            Verified::Surface(analysis) => core_text::run(analysis.core.as_ref()?, limits),
+            Verified::Surface(analysis) => core_text::run(analysis.core.as_ref()?, limits)
+                .map_err(|error| link::handed_out(error, &analysis.additions.links)),
             Verified::Core(result) => result.as_ref().ok()?.run(limits),
         };
         Some(result.map(|value| value.to_string()).map_err(Box::new))

@@ -20,7 +20,7 @@ pub(crate) fn rest(
     if errors.is_empty() || !errors.iter().all(is_local) {
         return None;
     }
-    let (mut ast, _) = syntax::parse(text);
+    let (mut ast, _) = syntax::parse_linked(text, &options.links);
     for _ in 0..ATTEMPTS {
         let mut places: Vec<_> = errors.iter().map(|error| error.labels[0].span).collect();
         places.sort_unstable();

@@ -3,6 +3,7 @@
 use std::sync::mpsc;
 use std::thread::Builder;
 
+use crate::base::links::Links;
 use crate::base::timings::Timings;
 use crate::shapes::InParts;
 use crate::shapes::tree::Tree;
@@ -21,17 +22,18 @@ const LEAD: usize = 4;
 /// The syntax, the shapes and the errors of both phases.
 pub(crate) type Shaped = (Ast, Tree, Vec<Diagnostic>);
 
-pub(crate) fn whole(text: &str, timings: &mut Timings) -> Shaped {
-    let (ast, mut diagnostics) = timings.time("parse", || syntax::parse(text));
+pub(crate) fn whole(text: &str, links: &Links, timings: &mut Timings) -> Shaped {
+    let (ast, mut diagnostics) = timings.time("parse", || syntax::parse_linked(text, links));
     let (tree, shape_errors) = timings.time("shapes", || shapes::infer(&ast));
     diagnostics.extend(shape_errors);
     (ast, tree, diagnostics)
 }
 
-/// The same, but of a large text only the syntax that annotations go into is kept.
-pub(crate) fn lean(text: &str, timings: &mut Timings) -> Shaped {
-    let shaped = (text.len() >= PARSED_ASIDE).then(|| in_parts(text, PART, timings));
-    shaped.flatten().unwrap_or_else(|| whole(text, timings))
+/// The same, but of a large text without imports only the syntax that annotations go into is kept.
+pub(crate) fn lean(text: &str, links: &Links, timings: &mut Timings) -> Shaped {
+    let shaped =
+        (text.len() >= PARSED_ASIDE && links.is_empty()).then(|| in_parts(text, PART, timings));
+    shaped.flatten().unwrap_or_else(|| whole(text, links, timings))
 }
 
 /// Parses on a second thread, if one can be had, while this one finds the shapes.
@@ -53,7 +55,7 @@ fn in_parts(text: &str, size: usize, timings: &mut Timings) -> Option<Shaped> {
             let (tree, _) = shapes::infer(&ast);
             (ast, tree, Vec::new())
         }
-        InParts::Undecided => return Some(whole(text, timings)),
+        InParts::Undecided => return Some(whole(text, &Links::default(), timings)),
     };
     diagnostics.extend(shape_errors);
     Some((ast, tree, diagnostics))
@@ -80,12 +82,17 @@ mod tests {
         let files = files.filter(|file| file.path().extension().is_some_and(|it| it == "ra"));
         let mut texts: Vec<_> =
             files.map(|file| std::fs::read_to_string(file.path()).unwrap()).collect();
+        texts.retain(|text| syntax::imports(text).is_empty());
         assert!(texts.len() > 100);
         texts.push(format!("val a = 1\nval b = nothing\nval c = {}", "(".repeat(100_000)));
         texts.push("1 +\nval a = (\nval b = a\n}\nval c = 1\ntrue + c".into());
         for text in texts {
             let parted = in_parts(&text, 1, &mut Timings::default()).unwrap();
-            assert_eq!(outcome(parted), outcome(whole(&text, &mut Timings::default())), "{text}");
+            assert_eq!(
+                outcome(parted),
+                outcome(whole(&text, &Links::default(), &mut Timings::default())),
+                "{text}"
+            );
         }
     }
 }

@@ -10,6 +10,7 @@ mod explicit;
 mod expr;
 pub(crate) mod front;
 mod function;
+mod imports;
 mod lift;
 mod names;
 mod program;

@@ -7,7 +7,7 @@ use crate::syntax::ast::Symbol;
 use crate::{Code, Diagnostic, Edit, Span};
 
 /// Only this many errors get a "did you mean", as each looks at every name.
-const SUGGESTIONS: usize = 20;
+pub(super) const SUGGESTIONS: usize = 20;
 
 /// The names in scope. Values and qualifier variables share a namespace, and types have their own.
 #[derive(Default)]
@@ -73,6 +73,16 @@ impl Names {
         {
             *self.innermost(declaration.symbol, &declaration.meaning) = declaration.shadows;
         }
+    }
+
+    /// What has been declared since `mark`, and is not hidden.
+    pub(super) fn visible_since(&mut self, mark: Mark) -> Vec<(Symbol, Meaning)> {
+        let declared = (mark.0..self.declarations.len()).filter_map(|index| {
+            let Declaration { symbol, meaning, .. } = &self.declarations[index];
+            let (symbol, meaning) = (*symbol, meaning.clone());
+            (*self.innermost(symbol, &meaning) == Some(index as u32)).then_some((symbol, meaning))
+        });
+        declared.collect()
     }
 
     /// The meaning of `symbol` that `hidden_by` later declarations hide.

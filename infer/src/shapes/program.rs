@@ -103,7 +103,11 @@ impl<'a> Shaper<'a> {
             self.work += WORK_PER_EXPRESSION * self.ast.exprs.len();
         }
         let mut body = std::mem::take(&mut self.tree.body);
-        if self.body(&self.ast.body, ending, u32::MAX, &mut body) {
+        let has_failed = match self.ast.files[..] {
+            [] => self.body(&self.ast.body, ending, u32::MAX, &mut body),
+            _ => self.files(&mut body),
+        };
+        if has_failed {
             body.result = None;
         }
         self.tree.body = body;

@@ -27,6 +27,24 @@ pub(crate) struct Tree {
     pub type_uses: Vec<(Span, Span)>,
     /// The last alias of each name.
     pub aliases: FxHashMap<Symbol, Alias>,
+    /// Empty if there is no import. Otherwise the program's own file is the last.
+    pub files: Vec<File>,
+}
+
+#[derive(Debug)]
+pub(crate) struct File {
+    pub span: Span,
+    /// The index of its first statement in [`Tree::body`]. The `val`s before that are closed.
+    pub first: usize,
+    /// The values that are in scope at its start.
+    pub imported: Vec<Imported>,
+}
+
+#[derive(Debug)]
+pub(crate) struct Imported {
+    /// With its prefix, if it has one.
+    pub name: String,
+    pub binder: BinderId,
 }
 
 #[derive(Debug)]
@@ -219,6 +237,11 @@ pub(crate) struct Layer {
 }
 
 impl Tree {
+    /// Where the program's own file starts.
+    pub(crate) fn own_start(&self) -> u32 {
+        self.files.last().map_or(0, |own| own.span.start)
+    }
+
     pub(crate) fn shape(&self, node: NodeId) -> Shape {
         self.shapes[self.nodes[node].shape]
     }

@@ -8,6 +8,7 @@ use string_interner::{StringInterner, Symbol as _};
 
 use crate::Span;
 use crate::base::index::{Id, Table, id};
+use crate::base::links::FileId;
 
 id!(ExprId);
 id!(TypeId);
@@ -16,13 +17,41 @@ id!(
     Symbol
 );
 
-/// A parsed file.
+/// A parsed file, or several that are linked.
 #[derive(Debug, Default)]
 pub(crate) struct Ast {
     pub body: Vec<Statement>,
     pub exprs: Table<ExprId, Expr>,
     pub types: Table<TypeId, Type>,
     pub symbols: Symbols,
+    /// Empty if there is no import. Otherwise the program's own file is the last.
+    pub files: Vec<File>,
+}
+
+impl Ast {
+    /// The statements of the program's own file.
+    pub(crate) fn own_body(&self) -> &[Statement] {
+        &self.body[self.files.last().map_or(0, |own| own.statements.start)..]
+    }
+}
+
+#[derive(Debug)]
+pub(crate) struct File {
+    pub span: Span,
+    pub imports: Vec<Import>,
+    /// Its part of [`Ast::body`].
+    pub statements: std::ops::Range<usize>,
+}
+
+/// `import "path" as prefix`.
+#[derive(Debug)]
+pub(crate) struct Import {
+    /// With its quotes.
+    pub path: Span,
+    /// A name that is imported under a prefix is the one symbol `prefix.name`.
+    pub prefix: Option<Symbol>,
+    /// Known only in a linked text.
+    pub file: Option<FileId>,
 }
 
 /// Every name that occurs in a file.

@@ -54,7 +54,15 @@ pub(super) struct Lexer<'a> {
 
 impl<'a> Lexer<'a> {
     pub(super) fn new(text: &'a str) -> Self {
-        Self { text, position: 0 }
+        Self::starting_at(text, 0)
+    }
+
+    pub(super) fn starting_at(text: &'a str, position: usize) -> Self {
+        Self { text, position }
+    }
+
+    pub(super) fn first_word(mut self) -> &'a str {
+        &self.text[self.token(&mut |_| {}).span.range()]
     }
 
     /// Adds tokens up to the next `val` or `def` that starts a line outside all brackets, or up to
@@ -229,6 +237,14 @@ impl<'a> Lexer<'a> {
             return Kind::Name;
         }
         self.position += first.len_utf8();
+        // A path is taken whole. It is stray anywhere but in an import.
+        if first == '"'
+            && let Some(end) = self.rest().iter().position(|byte| b"\"\n\r".contains(byte))
+            && self.rest()[end] == b'"'
+        {
+            self.position += end + 1;
+            return Kind::Stray;
+        }
         if is_tick(first) && self.next_char().is_some_and(|next| next == '_' || is_xid_start(next))
         {
             self.word();

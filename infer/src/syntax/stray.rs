@@ -12,6 +12,7 @@ pub(super) fn explain(text: &str, span: Span) -> Diagnostic {
             "a number is a whole number in decimal digits, and a name cannot start with one",
         );
     }
+    let span = if first == '"' { Span { end: span.start + 1, ..span } } else { span };
     let message = match first {
         '`' => "unexpected backquote".to_owned(),
         '!'..='~' => format!("unexpected character `{first}`"),

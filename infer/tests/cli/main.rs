@@ -8,6 +8,7 @@ mod files;
 mod formats;
 mod generate;
 mod graph;
+mod imports;
 mod input;
 mod limits;
 mod limits_of_inference;

@@ -53,7 +53,7 @@ impl Annotate {
         }
         match self.rewrite.job(&self.paths, self.reporting.format) {
             Ok(job) => job.run(console, &self.reporting, |input, source| {
-                let analysis = analyze(source.text(), &self.options());
+                let analysis = analyze(source.text(), &input.options(&self.options()));
                 let verdict = self.judge(&job, input, source, &analysis);
                 // The process is about to end, which frees the trees faster than their destructors.
                 if job.inputs.len() == 1 {
@@ -160,8 +160,9 @@ fn respell_report(verdict: &mut Verdict) {
 }
 
 fn constraints(source: &Source, analysis: &Analysis) -> String {
-    let name = render::printable(source.name());
-    let line =
-        |(span, text): (Span, String)| format!("{name}:{}: {text}\n", source.position(span.start));
+    let line = |(span, text): (Span, String)| {
+        let (file, span) = analysis.additions.links.place(source, span);
+        format!("{}:{}: {text}\n", render::printable(file.name()), file.position(span.start))
+    };
     analysis.constraints().into_iter().map(line).collect()
 }

@@ -40,7 +40,7 @@ enum Picture {
 impl Draw {
     pub(super) fn execute(&self, console: &mut Console) -> Status {
         inspect(console, &self.path, &self.inference.options(), |source, view| {
-            let graph = Graph::new(&view.placed, view.ast, view.inferred);
+            let graph = Graph::new(view);
             match self.format {
                 Picture::Dot => Ok(graph.dot()),
                 Picture::Svg => graph.svg().ok_or_else(|| {

@@ -8,7 +8,7 @@ use walkdir::{DirEntry, WalkDir};
 
 use super::console::reason;
 use crate::syntax::limits::FILE_SIZE;
-use crate::{DecodeError, Source};
+use crate::{DecodeError, Options, Source};
 
 pub(super) enum Input {
     Stdin,
@@ -79,6 +79,11 @@ impl Input {
             Input::Stdin => None,
             Input::Named(path) | Input::Found(path) | Input::Barren(path, _) => Some(path),
         }
+    }
+
+    /// `options` for this program. Standard input imports from the working directory.
+    pub(super) fn options(&self, options: &Options) -> Options {
+        options.at(self.path().map_or_else(|| self.name().into(), Path::to_owned))
     }
 
     pub(super) fn name(&self) -> String {

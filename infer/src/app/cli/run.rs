@@ -34,9 +34,12 @@ impl Run {
     pub(super) fn execute(&self, console: &mut Console) -> Status {
         let mut limits = Limits::default();
         limits.steps = self.fuel;
-        self.reporting.each(console, &[Input::new(&self.path)], |_, source| {
-            let checked =
-                Verified::new(source.text(), Dialect::of(source.name()), &self.inference.options());
+        self.reporting.each(console, &[Input::new(&self.path)], |input, source| {
+            let checked = Verified::new(
+                source.text(),
+                Dialect::of(source.name()),
+                &input.options(&self.inference.options()),
+            );
             let mut verdict = Verdict::of_checked(&checked, self.reporting.format);
             let start = Instant::now();
             match checked.run(limits) {

@@ -164,8 +164,8 @@ pub(super) fn inspect(
         return console
             .error(&format!("{} is a core program: nothing in it is inferred", input.name()));
     }
-    Reporting::default().each(console, &[input], |_, source| {
-        let analysis = analyze(source.text(), options);
+    Reporting::default().each(console, &[input], |input, source| {
+        let analysis = analyze(source.text(), &input.options(options));
         let output = query::View::new(source, &analysis).map_or(Output::Nothing, |view| {
             answer(source, &view).map_or_else(Output::Failed, Output::Text)
         });

@@ -81,12 +81,13 @@ fn answer(source: &Source, view: &View, subject: &Subject) -> Result<String, Str
         }
     };
     let place = |binder| {
-        format!("{}:{}", render::printable(file), source.position(view.binding(binder).start))
+        let (file, span) = view.place(source, view.binding(binder));
+        format!("{}:{}", render::printable(file.name()), file.position(span.start))
     };
     let explained = binders.iter().take(NAMESAKES).filter_map(|&binder| {
         let explanation = query::explain(view, binder, CLAIMS)?;
         let roots = render::why::roots(&explanation);
-        let claims = render::why::claims(&view.placed, &explanation);
+        let claims = render::why::claims(view, &explanation);
         let (name, ty) = (&explanation.name, &explanation.ty);
         Some(format!("{name}: {ty}\n  bound at {}\n  {roots}\n{claims}", place(binder)))
     });

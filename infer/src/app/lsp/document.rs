@@ -75,7 +75,7 @@ impl Document {
         let mut value =
             format!("```ra\n{}: {}\n```\n{}\n", why.name, why.ty, render::why::roots(&why));
         if !why.claims.is_empty() {
-            value += &format!("```text{}```\n", render::why::claims(&view.placed, &why));
+            value += &format!("```text{}```\n", render::why::claims(&view, &why));
         }
         Some(json!({"contents": {"kind": "markdown", "value": value}, "range": self.range(span)}))
     }

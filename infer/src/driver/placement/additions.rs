@@ -3,6 +3,7 @@
 use std::cmp::Reverse;
 
 use super::sites::{Anchor, SiteId, Sites};
+use crate::base::links::Links;
 use crate::syntax::ast::Symbols;
 use crate::{Binding, Diagnostic, Edit, Span};
 
@@ -22,6 +23,8 @@ pub(crate) struct Additions {
     /// In source order.
     insertions: Vec<Insertion>,
     names: Vec<String>,
+    /// The imported files, which come before the user's text. They are set once placement is over.
+    pub(crate) links: Links,
 }
 
 #[derive(Debug)]
@@ -110,7 +113,7 @@ impl Additions {
             added += insertion.text.len() as u32;
             Insertion { start, ..insertion }
         });
-        Self { insertions: insertions.collect(), names }
+        Self { insertions: insertions.collect(), names, links: Links::default() }
     }
 
     pub(crate) fn arenas(&self) -> usize {
@@ -119,7 +122,7 @@ impl Additions {
 
     /// The edits that make the additions and also `later`, which are insertions into the edited text.
     pub(crate) fn edits_with(&self, later: Vec<Edit>) -> Vec<Edit> {
-        if self.insertions.is_empty() {
+        if self.insertions.is_empty() && self.links.is_empty() {
             return later;
         }
         let mut edits = Vec::new();
@@ -136,7 +139,8 @@ impl Additions {
                 copied = upto;
             }
             text += &insertion.text[copied..];
-            edits.push(Edit { span: Span { start: insertion.at, end: insertion.at }, text });
+            let span = self.links.outward(Span { start: insertion.at, end: insertion.at });
+            edits.push(Edit { span, text });
         }
         edits.extend(later.map(moved));
         edits
@@ -148,18 +152,19 @@ impl Additions {
             Some(insertion) => insertion.at + offset.saturating_sub(insertion.end()),
             None => offset,
         };
-        Span { start: offset(span.start), end: offset(span.end) }
+        self.links.outward(Span { start: offset(span.start), end: offset(span.end) })
     }
 
     /// Where the character at `offset` of the original is in the edited text.
     pub(crate) fn edited(&self, offset: u32) -> u32 {
+        let offset = offset + self.links.own_start();
         let after = self.insertions.partition_point(|insertion| insertion.at <= offset);
         self.insertions[..after].last().map_or(offset, |last| last.end() + (offset - last.at))
     }
 
     /// The offsets in the original at which something is inserted.
     pub(crate) fn offsets(&self) -> impl Iterator<Item = u32> {
-        self.insertions.iter().map(|insertion| insertion.at)
+        self.insertions.iter().map(|insertion| insertion.at - self.links.own_start())
     }
 
     /// Whether `span` of the edited text is past the start of an addition and before its end.
@@ -168,10 +173,11 @@ impl Additions {
             .is_some_and(|added| added.start < span.start && span.end < added.end())
     }
 
-    /// `binding` of the edited text as one of the original, unless it was added.
+    /// `binding` of the edited text as one of the original, unless it was added or imported.
     pub(crate) fn binding(&self, binding: Binding) -> Option<Binding> {
         let span = self.original(binding.span);
-        (!self.is_inside(binding.span)).then_some(Binding { span, ..binding })
+        (!self.is_inside(binding.span) && !span.is_imported())
+            .then_some(Binding { span, ..binding })
     }
 
     /// A site of the arena whose declaration `span` of the edited text is in.

@@ -53,7 +53,7 @@ pub(crate) fn one_arena(text: &str, options: &Options, written: Analysis) -> Ana
 /// no other binder hides it.
 fn own_arena(written: &Analysis) -> Option<&str> {
     let ast = &written.ast;
-    let StatementKind::Val { names, init, .. } = &ast.body.first()?.kind else { return None };
+    let StatementKind::Val { names, init, .. } = &ast.own_body().first()?.kind else { return None };
     let ([name], &ExprKind::NewRef { init, placement: Placement::Fresh, .. }) =
         (&names[..], &ast.exprs[*init].kind)
     else {

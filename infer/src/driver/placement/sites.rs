@@ -47,7 +47,7 @@ pub(super) enum Anchor {
 impl Sites {
     pub(super) fn of(ast: &Ast) -> Self {
         let mut walker = Walker { ast, sites: Vec::new(), levels: Table::default() };
-        walker.block(&ast.body, Span { start: 0, end: u32::MAX }, None);
+        walker.block(ast.own_body(), Span { start: 0, end: u32::MAX }, None);
         walker.sites.sort_by_key(|site| site.span.start);
         Self { sites: walker.sites.into(), levels: walker.levels }
     }

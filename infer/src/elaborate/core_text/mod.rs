@@ -38,6 +38,15 @@ pub fn check_core(text: &str) -> Result<CoreProgram, Vec<Diagnostic>> {
     if !errors.is_empty() {
         return Err(errors);
     }
+    if let Some(import) = ast.files.iter().flat_map(|file| &file.imports).next() {
+        let error = Diagnostic::new(
+            crate::Code::Syntax,
+            "a core program has no imports",
+            import.path,
+            "imported here",
+        );
+        return Err(vec![error.help("`infer --emit core` links a program into one", Vec::new())]);
+    }
     let mut core = read(&ast)?;
     let symbols = ast.symbols;
     let checked = verify(&mut core, &symbols).map_err(|refusal| vec![refusal])?;

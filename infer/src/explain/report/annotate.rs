@@ -38,8 +38,11 @@ pub(crate) fn annotations(ast: &Ast, inferred: &Inferred, detail: Detail) -> Ann
     let edits = Vec::with_capacity(inferred.tree.binders.len());
     let mut annotator = Annotator { printer, edits, val_end: 0, unspelt: Vec::new() };
     walk_program(&mut annotator);
-    let Annotator { mut edits, printer, unspelt, .. } = annotator;
-    edits.retain(|edit| !edit.text.is_empty());
+    let Annotator { mut edits, printer, mut unspelt, .. } = annotator;
+    // Nothing is written into an imported file.
+    let own = inferred.tree.own_start();
+    edits.retain(|edit| !edit.text.is_empty() && edit.span.start >= own);
+    unspelt.retain(|&at| at >= own);
     // Insertions at one place were made in the order in which they are to be read.
     edits.sort_by_key(|edit| edit.span.start);
     Annotations { edits, is_partial: printer.is_partial, unspelt }

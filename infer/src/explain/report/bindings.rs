@@ -60,7 +60,9 @@ pub(crate) fn describe(ast: &Ast, inferred: &Inferred) -> Vec<(Binding, Atom)> {
 pub(crate) fn result_type(ast: &Ast, inferred: &Inferred) -> Option<String> {
     let Some(result) = inferred.generated.result else { return Some("Unit".into()) };
     let mut printer = Printer::new(ast, inferred, Audience::Reader);
-    for statement in &inferred.tree.body.statements {
+    let own = inferred.tree.files.last();
+    own.inspect(|own| printer.declare_imports(own));
+    for statement in &inferred.tree.body.statements[own.map_or(0, |own| own.first)..] {
         if let Statement::Val(val) = statement {
             printer.declare(val.binder);
         }

@@ -158,6 +158,10 @@ impl<'a> Names<'a> {
         unreachable!("there are more numbers than names")
     }
 
+    pub(super) fn spelt(&mut self, text: &str) -> Name {
+        self.source.find(text).map_or_else(|| self.invented(text), Name::from)
+    }
+
     fn invented(&mut self, text: &str) -> Name {
         let index = self.source.len() + self.invented.intern(text).index();
         self.counts.iter_mut().for_each(|counts| counts.resize(counts.len().max(index + 1), 0));

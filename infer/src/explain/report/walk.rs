@@ -8,7 +8,9 @@ use super::printer::{Audience, Printer, Quantifier};
 use crate::constraints::types::{Abs, AbsKind};
 use crate::elaborate::is_dropped;
 use crate::search::Inferred;
-use crate::shapes::tree::{BinderKind, Block, Function, Layer, NodeId, NodeKind, Statement, Val};
+use crate::shapes::tree::{
+    BinderKind, Block, File, Function, Layer, NodeId, NodeKind, Statement, Val,
+};
 use crate::{Span, deeper};
 
 /// Each method is called with just the names in scope that the source has at that point.
@@ -45,12 +47,26 @@ pub(super) trait Visitor<'a> {
 /// The top-level names stay in scope afterwards.
 pub(super) fn walk_program<'a>(visitor: &mut impl Visitor<'a>) {
     let inferred = visitor.printer().inferred;
-    walk_block(visitor, &inferred.tree.body);
+    let (body, outside) = (&inferred.tree.body, visitor.printer().names.mark());
+    let mut done = 0;
+    for file in &inferred.tree.files {
+        walk_statements(visitor, &body.statements[done..file.first]);
+        done = file.first;
+        visitor.printer().names.leave(outside);
+        visitor.printer().declare_imports(file);
+    }
+    walk_statements(visitor, &body.statements[done..]);
+    body.result.into_iter().for_each(|result| walk(visitor, result));
 }
 
 fn walk_block<'a>(visitor: &mut impl Visitor<'a>, block: &Block) {
+    walk_statements(visitor, &block.statements);
+    block.result.into_iter().for_each(|result| walk(visitor, result));
+}
+
+fn walk_statements<'a>(visitor: &mut impl Visitor<'a>, statements: &[Statement]) {
     let mut vals = Vec::new();
-    for statement in &block.statements {
+    for statement in statements {
         match statement {
             Statement::Expr(node) => walk(visitor, *node),
             Statement::Val(val)
@@ -68,7 +84,6 @@ fn walk_block<'a>(visitor: &mut impl Visitor<'a>, block: &Block) {
             }
         }
     }
-    block.result.into_iter().for_each(|result| walk(visitor, result));
 }
 
 pub(super) fn walk_val<'a>(visitor: &mut impl Visitor<'a>, val: &Val) {
@@ -199,6 +214,17 @@ impl<'a> Printer<'a> {
             hidden.extend(found);
         }
         hidden
+    }
+
+    pub(super) fn declare_imports(&mut self, file: &File) {
+        for imported in &file.imported {
+            let atom = self.inferred.generated.binders[imported.binder].0;
+            // A statement that is left out binds no atom.
+            if atom != Atom::FRESH {
+                let name = self.names.spelt(&imported.name);
+                self.names.enter(atom, Namespace::Terms, Some(name));
+            }
+        }
     }
 
     pub(super) fn declare_quantifier(&mut self, atom: Atom) {

@@ -39,7 +39,8 @@ enum Mend {
 
 /// Checks `source` as `infer test` does. It passes if the list is empty.
 ///
-/// A source whose name ends in `.core.ra` goes to the checker alone.
+/// A source whose name ends in `.core.ra` goes to the checker alone. Imports are read relative to
+/// the name.
 ///
 /// ```
 /// use reach_infer::{Source, unmet_expectations};
@@ -137,7 +138,7 @@ fn errors<'a>(
     let mut unmet = Vec::new();
     for diagnostic in diagnostics {
         let mut is_expected = false;
-        for label in &diagnostic.labels {
+        for label in diagnostic.labels.iter().filter(|label| !label.span.is_imported()) {
             let (first, last) = source.lines_of(label.span).into_inner();
             for (&(_, index), met) in is_met.range_mut((first, 0)..(last + 1, 0)) {
                 if matches!(&expectations[index].claim, Claim::Error(codes) if codes.contains(&diagnostic.code))
@@ -148,7 +149,7 @@ fn errors<'a>(
         }
         if !is_expected {
             let line =
-                diagnostic.primary().map_or(1, |label| source.position(label.span.start).line);
+                diagnostic.own_label().map_or(1, |label| source.position(label.span.start).line);
             let actual = format!("`error {}`: {}", diagnostic.code, diagnostic.message);
             unmet.push(Unmet {
                 diagnostic: Some(diagnostic.clone()),
@@ -170,16 +171,17 @@ fn first_binding<'a>(source: &Source, bindings: &'a [Binding], line: u32) -> Opt
     first.filter(|binding| line.contains(binding.span))
 }
 
-/// Whether the two lists name the same roots, where an expected `x` may stand for an `x@1`.
+/// Whether the two lists name the same roots, where an expected `x` may stand for an `x@1` or a `g.x`.
 fn same_roots(expected: &[String], actual: &[String]) -> bool {
     fn plain(names: &[String]) -> Vec<&str> {
-        let mut names: Vec<_> = names.iter().filter_map(|name| name.split('@').next()).collect();
+        let mut names: Vec<_> =
+            names.iter().filter_map(|name| name.split('@').next()?.rsplit('.').next()).collect();
         names.sort_unstable();
         names
     }
     let count =
         |names: &[String], name: &String| names.iter().filter(|&other| other == name).count();
-    let mut numbered = expected.iter().filter(|name| name.contains('@'));
+    let mut numbered = expected.iter().filter(|name| name.contains(['@', '.']));
     plain(expected) == plain(actual)
         && numbered.all(|name| count(expected, name) == count(actual, name))
 }

@@ -56,7 +56,11 @@ pub(crate) fn parse(source: &Source) -> Result<(Vec<Expectation<'_>>, Options), 
             Err(expected) => malformed.push(Unmet::new(line, expected, format!("`{written}`"))),
         }
     }
-    if malformed.is_empty() { Ok((expectations, options)) } else { Err(malformed) }
+    if malformed.is_empty() {
+        Ok((expectations, options.at(source.name())))
+    } else {
+        Err(malformed)
+    }
 }
 
 /// Splits a line comment wherever `//` follows a space, so that it can hold several expectations
@@ -114,7 +118,8 @@ fn roots(list: &str) -> Option<Vec<String>> {
         return Some(Vec::new());
     }
     let is_name = |name: &str| {
-        !name.is_empty() && name.chars().all(|c| c == '@' || unicode_ident::is_xid_continue(c))
+        !name.is_empty()
+            && name.chars().all(|c| matches!(c, '@' | '.') || unicode_ident::is_xid_continue(c))
     };
     let names = list.strip_suffix(',').unwrap_or(list).split(',').map(str::trim);
     names.map(|name| is_name(name).then(|| syntax::normalize(name).into_owned())).collect()

@@ -10,6 +10,7 @@ use super::{Configuration, Outcome, Program, Ran, Roots};
 use crate::constraints::draft::DraftKind;
 use crate::constraints::types::{AbsKind, Ty};
 use crate::driver::analysis::{as_written, without_suggestions};
+use crate::driver::link::linked;
 use crate::elaborate::is_dropped;
 use crate::explain::report;
 use crate::lab::erase::{Erasure, erase};
@@ -75,7 +76,11 @@ pub(crate) fn measure(
     times: Times,
 ) -> Program {
     let text = source.text();
-    let run = match watch(&as_written(text, &Options::default()), steps, Scrutiny::Roots) {
+    let run = match watch(
+        &linked(text, &Options::default().at(source.name()), as_written),
+        steps,
+        Scrutiny::Roots,
+    ) {
         None => Ran::NotRun,
         Some(run) if run.is_unsafe() => Ran::Unsafe,
         Some(Run { outcome: Ok(_), .. }) => Ran::Safe,
@@ -85,7 +90,8 @@ pub(crate) fn measure(
     let written = annotations(erasures.iter().map(|edit| &text[edit.span.range()]));
     let outcome = |configuration: &Configuration| {
         let start = Instant::now();
-        let analysis = without_suggestions(text, &configuration.options());
+        let analysis =
+            linked(text, &configuration.options().at(source.name()), without_suggestions);
         let milliseconds = start.elapsed().as_micros() as f64 / 1e3;
         let diagnostics = analysis.diagnostics();
         let mut errors: Vec<_> = diagnostics.iter().map(|error| error.code.name()).collect();

@@ -6,7 +6,6 @@ use super::{ArenaKind, Arrow, ArrowKind, Graph, Vertex};
 use crate::base::index::Id;
 
 impl Graph {
-    /// A name has neither a quote nor a backslash, so nothing needs an escape.
     pub(crate) fn dot(&self) -> String {
         let mut out = String::from("digraph reachability {\n  rankdir=RL\n  node [shape=box]\n");
         for (id, group) in self.groups.iter() {
@@ -23,6 +22,7 @@ impl Graph {
             let indent = if group.arena.is_some() { "    " } else { "  " };
             for &member in &group.members {
                 let Vertex { text, line, is_cell, .. } = &self.names[member];
+                let text = text.replace('\\', r"\\").replace('"', r#"\""#);
                 let style = if *is_cell { "" } else { ", style=rounded" };
                 _ = writeln!(out, r#"{indent}n{} [label="{text}:{line}"{style}]"#, member.index());
             }

@@ -7,9 +7,10 @@ mod svg;
 use reach_solver::{Atom, BinderKind};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::Source;
 use crate::base::index::{Table, id};
 use crate::constraints::types::Ty;
+use crate::present::query::View;
+use crate::present::render::printable;
 use crate::search::Inferred;
 use crate::shapes::tree::{self, Binder};
 use crate::syntax::ast::Ast;
@@ -80,7 +81,8 @@ impl ArenaKind {
 }
 
 impl Graph {
-    pub(crate) fn new(source: &Source, ast: &Ast, inferred: &Inferred) -> Self {
+    pub(crate) fn new(view: &View) -> Self {
+        let (ast, inferred) = (view.ast, view.inferred);
         let Inferred { tree, generated, solution, .. } = inferred;
         let mut binders: Vec<_> = tree
             .binders
@@ -99,8 +101,9 @@ impl Graph {
             let Some(text) = label(ast, binder, solution.kind(atom), contents.is_some()) else {
                 continue;
             };
-            let line = *source.lines_of(binder.span).start();
-            let name = builder.add(atom, text.into(), line, contents.is_some());
+            let (file, line) = view.line(binder.span);
+            let text = file.map_or(text.into(), |file| format!("{text} {}", printable(file)));
+            let name = builder.add(atom, text, line, contents.is_some());
             cells.extend(contents.map(|contents| (name, solution.class(contents))));
         }
         // An alias has its original's contents, which are drawn once.

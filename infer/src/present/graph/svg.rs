@@ -7,6 +7,7 @@ use unicode_width::UnicodeWidthStr;
 use super::layout::{Layout, Port, Rectangle};
 use super::{ArenaKind, Arrow, ArrowKind, Graph, Group, Vertex, VertexId};
 use crate::base::index::Id;
+use crate::present::render::junit::escape;
 
 /// A little more than the advance of a monospaced font at 14 pixels.
 const LETTER: f64 = 8.6;
@@ -128,6 +129,7 @@ impl Graph {
         }
         for &member in &group.members {
             let Vertex { text, line, is_cell, .. } = &self.names[member];
+            let text = escape(text);
             let place = self.place(member, layout);
             let radius = if *is_cell { 0.0 } else { NAME_HEIGHT / 2.0 };
             let (x, y) = (place.x + place.width / 2.0, place.y + 18.0);

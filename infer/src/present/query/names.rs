@@ -5,11 +5,19 @@ use crate::shapes::tree::{Binder, BinderId, BinderKind, Tree};
 use crate::syntax::ast::Ast;
 use crate::syntax::normalize;
 
-/// The binders called `name`, in source order.
+/// The binders called `name` in the program's own file or, failing that, in any, in source order.
 pub(crate) fn binders_named(ast: &Ast, tree: &Tree, name: &str) -> Vec<BinderId> {
-    let Some(symbol) = ast.symbols.find(&normalize(name)) else { return Vec::new() };
-    let named = tree.binders.iter().filter(|(_, binder)| binder.symbol == Some(symbol));
-    let mut binders: Vec<_> = named.map(|(id, _)| id).collect();
+    let name = normalize(name);
+    let symbol = ast.symbols.find(&name);
+    let named = tree.binders.iter().filter(|(_, it)| symbol.is_some() && it.symbol == symbol);
+    let named: Vec<_> = named.map(|(id, _)| id).collect();
+    let imported = tree.files.last().into_iter().flat_map(|own| &own.imported);
+    let imported = imported.filter(|it| it.name == name).map(|it| it.binder);
+    let own = named.iter().copied().filter(|&id| tree.binders[id].span.start >= tree.own_start());
+    let mut binders: Vec<_> = imported.chain(own).collect();
+    if binders.is_empty() {
+        binders = named;
+    }
     // A `def` comes before its self-reference, and `val a, b = e` has the binders of `e` twice.
     binders.sort_by_key(|&id| tree.binders[id].span);
     binders.dedup_by_key(|id| tree.binders[*id].span);

@@ -11,7 +11,7 @@ use crate::{Analysis, Source, Span};
 
 /// Its methods take and give places in the user's text.
 pub(crate) struct View<'a> {
-    /// The text that `ast` and `inferred` point into. Its lines have the numbers of the user's.
+    /// The text that `ast` and `inferred` point into. [`Self::line`] numbers its lines.
     pub placed: Cow<'a, Source>,
     pub ast: &'a Ast,
     pub inferred: &'a Inferred,
@@ -26,7 +26,26 @@ impl<'a> View<'a> {
             [] => Cow::Borrowed(source),
             edits => Cow::Owned(source.edited(edits)),
         };
+        let placed = match &additions.links {
+            links if links.is_empty() => placed,
+            links => Cow::Owned(Source::new(source.name(), links.text(placed.text()))),
+        };
         Some(Self { placed, ast, inferred: inferred.as_ref()?, additions })
+    }
+
+    /// The line on which `span` of the placed text starts: its file if that is imported, and its number.
+    pub(crate) fn line(&self, span: Span) -> (Option<&'a str>, u32) {
+        let links = &self.additions.links;
+        if let Some((file, span)) = links.locate(links.outward(span)) {
+            return (Some(file.source.name()), file.source.position(span.start).line);
+        }
+        let line = |offset| self.placed.position(offset).line;
+        (None, line(span.start).saturating_sub(line(links.own_start())) + 1)
+    }
+
+    /// The file that a place from another method is in, where `own` is the user's, and the span there.
+    pub(crate) fn place(&self, own: &'a Source, span: Span) -> (&'a Source, Span) {
+        self.additions.links.place(own, span)
     }
 
     /// The name at `offset` or just before it, and its binder.

@@ -4,13 +4,21 @@ use std::env;
 use std::path::{Component, Path, PathBuf};
 
 use super::{Warning, printable};
-use crate::{Diagnostic, Source};
+use crate::{Diagnostic, Label, Source};
 
 pub(crate) fn error(source: &Source, diagnostic: &Diagnostic) -> String {
-    let mut place = String::new();
+    let (mut shown, mut place) = (source, String::new());
     let mut lines = vec![data(&diagnostic.message)];
-    if let Some(primary) = diagnostic.primary() {
-        let (start, end) = (source.position(primary.span.start), source.position(primary.span.end));
+    // A module of `std` is no file of the repository.
+    let is_built_in = |label: &Label| {
+        diagnostic.links.locate(label.span).is_some_and(|(file, _)| file.path.is_none())
+    };
+    if let Some(label) =
+        diagnostic.primary().filter(|it| !is_built_in(it)).or(diagnostic.own_label())
+    {
+        let span;
+        (shown, span) = diagnostic.place(source, label);
+        let (start, end) = (shown.position(span.start), shown.position(span.end));
         place = format!(",line={},endLine={}", start.line, end.line);
         // GitHub takes columns only within one line.
         if start.line == end.line {
@@ -18,12 +26,15 @@ pub(crate) fn error(source: &Source, diagnostic: &Diagnostic) -> String {
         }
         let labels = diagnostic.labels.iter().filter(|label| !label.message.is_empty());
         lines.extend(labels.map(|label| {
-            format!("{}: {}", source.position(label.span.start), data(&label.message))
+            let (file, span) = diagnostic.place(source, label);
+            let name =
+                if std::ptr::eq(file, shown) { String::new() } else { data(file.name()) + ":" };
+            format!("{name}{}: {}", file.position(span.start), data(&label.message))
         }));
     }
     lines.extend(diagnostic.notes.iter().map(|note| format!("note: {}", data(note))));
     lines.extend(diagnostic.help.iter().map(|help| format!("help: {}", data(&help.message))));
-    let (file, code) = (file(source.name()), diagnostic.code);
+    let (file, code) = (file(shown.name()), diagnostic.code);
     format!("::error file={file}{place},title=infer {code}::{}\n", lines.join("%0A"))
 }
 

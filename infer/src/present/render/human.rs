@@ -4,7 +4,7 @@ use annotate_snippets::{AnnotationKind, Element, Group, Level, Origin, Patch, Re
 
 use super::excerpt::{Excerpt, excerpts};
 use super::{printable, printable_lines};
-use crate::{Code, Diagnostic, Help, Source};
+use crate::{Code, Diagnostic, Help, Source, Span};
 
 pub(crate) const BUG_REPORT: &str = concat!(
     "this is a bug in infer ",
@@ -53,16 +53,34 @@ pub(crate) fn human(source: &Source, diagnostic: &Diagnostic, colors: Colors) ->
 }
 
 fn places<'a>(source: &'a Source, diagnostic: &'a Diagnostic) -> Vec<Element<'a>> {
+    if diagnostic.primary().is_none() {
+        return vec![Origin::path(printable(source.name())).into()];
+    }
+    let mut files: Vec<(&Source, Vec<_>)> = Vec::new();
+    for (index, label) in diagnostic.labels.iter().enumerate() {
+        let (file, span) = diagnostic.place(source, label);
+        match files.iter_mut().find(|(known, _)| std::ptr::eq(*known, file)) {
+            Some((_, labels)) => labels.push((index, span)),
+            None => files.push((file, vec![(index, span)])),
+        }
+    }
+    files.iter().flat_map(|(file, labels)| places_in(file, diagnostic, labels)).collect()
+}
+
+/// `labels` are those of `diagnostic` that lie in `source`: the index of each, and its span there.
+fn places_in<'a>(
+    source: &'a Source,
+    diagnostic: &'a Diagnostic,
+    labels: &[(usize, Span)],
+) -> Vec<Element<'a>> {
     let name = printable(source.name());
-    let Some(primary) = diagnostic.primary() else { return vec![Origin::path(name).into()] };
     let mut elements = Vec::new();
-    for excerpt in excerpts(source, diagnostic.labels.iter().map(|label| label.span)) {
+    for excerpt in excerpts(source, labels.iter().map(|&(_, span)| span)) {
         let Excerpt { text, first_line, spans, is_cut } = excerpt;
         let mut snippet = Snippet::source(text).line_start(first_line as usize);
         if is_cut {
             // The renderer would count the column in what is left of the line.
-            let span =
-                if elements.is_empty() { primary.span } else { diagnostic.labels[spans[0].0].span };
+            let (_, span) = labels[if elements.is_empty() { 0 } else { spans[0].0 }];
             let start = source.position(span.start);
             let origin = Origin::path(name.clone())
                 .line(start.line as usize)
@@ -72,6 +90,7 @@ fn places<'a>(source: &'a Source, diagnostic: &'a Diagnostic) -> Vec<Element<'a>
             snippet = snippet.path(name.clone());
         }
         let annotations = spans.into_iter().map(|(index, range)| {
+            let (index, _) = labels[index];
             let kind = if index == 0 { AnnotationKind::Primary } else { AnnotationKind::Context };
             let message = &diagnostic.labels[index].message;
             kind.span(range).label((!message.is_empty()).then(|| printable(message)))

@@ -61,6 +61,8 @@ struct DiagnosticEntry<'a> {
 
 #[derive(Serialize)]
 struct LabelEntry<'a> {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    path: Option<&'a str>,
     #[serde(flatten)]
     place: Place,
     message: &'a str,
@@ -125,12 +127,14 @@ fn binding_entry<'a>(source: &Source, binding: &'a Binding) -> BindingEntry<'a> 
     }
 }
 
-fn diagnostic_entry<'a>(source: &Source, diagnostic: &'a Diagnostic) -> DiagnosticEntry<'a> {
+fn diagnostic_entry<'a>(source: &'a Source, diagnostic: &'a Diagnostic) -> DiagnosticEntry<'a> {
     let place = |span: Span| {
+        let (source, span) = diagnostic.links.place(source, span);
         let (start, end) = (source.position(span.start), source.position(span.end));
         Place { line: start.line, column: start.column, end_line: end.line, end_column: end.column }
     };
     let labels = diagnostic.labels.iter().enumerate().map(|(index, label)| LabelEntry {
+        path: (!diagnostic.links.is_empty()).then(|| diagnostic.place(source, label).0.name()),
         place: place(label.span),
         message: &label.message,
         primary: index == 0,

@@ -27,7 +27,8 @@ pub(crate) fn short(source: &Source, diagnostic: &Diagnostic) -> String {
     let line = match diagnostic.primary() {
         None => format!("{name}: error[{code}]: {message}"),
         Some(label) => {
-            let position = source.position(label.span.start);
+            let (file, span) = diagnostic.place(source, label);
+            let (name, position) = (file.name(), file.position(span.start));
             let adds_nothing = message.contains(&label.message);
             let label = if adds_nothing { String::new() } else { format!(": {}", label.message) };
             format!("{name}:{position}: error[{code}]: {message}{label}")

@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use super::printable;
-use crate::present::query::Explanation;
+use crate::present::query::{Explanation, View};
 use crate::{Source, Span};
 
 /// A line with more bytes than this is quoted only around the place in question.
@@ -18,15 +18,18 @@ pub(crate) fn roots(explanation: &Explanation) -> String {
 }
 
 /// Each claim after an empty line, with the lines of its chain.
-pub(crate) fn claims(source: &Source, explanation: &Explanation) -> String {
-    let line = |span: Span| *source.lines_of(span).start();
+pub(crate) fn claims(view: &View, explanation: &Explanation) -> String {
+    let line = |span: Span| match view.line(span) {
+        (Some(file), line) => format!("{}:{line}", printable(file)),
+        (None, line) => line.to_string(),
+    };
     let links = explanation.claims.iter().flat_map(|claim| &claim.chain);
-    let width = links.map(|link| line(link.span)).max().unwrap_or_default().to_string().len() + 2;
+    let width = links.map(|link| line(link.span).chars().count()).max().unwrap_or(1) + 2;
     let mut text = String::new();
     for claim in &explanation.claims {
         _ = writeln!(text, "\n{}", claim.statement);
         for link in &claim.chain {
-            _ = writeln!(text, "{:width$} | {}", line(link.span), quote(source, link.span));
+            _ = writeln!(text, "{:>width$} | {}", line(link.span), quote(&view.placed, link.span));
             _ = writeln!(text, "{:width$} = {}", "", link.event);
         }
     }

@@ -149,7 +149,11 @@ impl Parser<'_> {
     fn atom(&mut self) -> Parsed<ExprId> {
         let start = self.token().span;
         let kind = match self.token().kind {
-            Kind::Name => ExprKind::Name(self.intern(start)),
+            Kind::Name => {
+                self.advance();
+                let name = self.qualified_name(start);
+                return Ok(self.finish(ExprKind::Name(name), start));
+            }
             Kind::Integer => ExprKind::Int(self.integer()?),
             Kind::True => ExprKind::Bool(true),
             Kind::False => ExprKind::Bool(false),

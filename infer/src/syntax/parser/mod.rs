@@ -3,10 +3,14 @@
 
 mod errors;
 mod expressions;
+mod imports;
 mod parts;
 mod statements;
 mod types;
 
+use rustc_hash::FxHashSet;
+
+pub(crate) use self::imports::{imports, parse_linked};
 pub(crate) use self::parts::{Part, parse_in_parts};
 use super::ast::{Ast, Binder, Symbol, TypeId};
 use super::brackets::Brackets;
@@ -68,6 +72,8 @@ struct Parser<'a> {
     ast: Ast,
     /// How many types have been handed on in earlier [parts](Part).
     earlier_types: usize,
+    /// The names that the present file has given its imports.
+    prefixes: FxHashSet<Symbol>,
     diagnostics: Vec<Diagnostic>,
 }
 
@@ -84,6 +90,7 @@ impl<'a> Parser<'a> {
             type_depth: 0,
             ast: Ast::default(),
             earlier_types: 0,
+            prefixes: FxHashSet::default(),
             diagnostics: Vec::new(),
         }
     }

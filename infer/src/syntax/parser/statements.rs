@@ -9,12 +9,11 @@ use crate::syntax::token::Kind;
 
 impl Parser<'_> {
     /// `between` is called with the statements so far wherever a top-level definition comes next.
-    pub(super) fn program(
+    pub(super) fn top_level(
         &mut self,
         mut between: impl FnMut(&mut Self, &mut Vec<Statement>),
     ) -> Parsed<Vec<Statement>> {
         let mut body = Vec::new();
-        self.refill()?;
         loop {
             self.statements(&mut body)?;
             if self.at(Kind::End) {
@@ -66,6 +65,7 @@ impl Parser<'_> {
             Kind::Val => self.val()?,
             Kind::Def => StatementKind::Def(self.named_function()?),
             Kind::Name if self.is_alias(first) => self.alias()?,
+            Kind::Name if self.at_import() => return Err(self.misplaced_import()),
             Kind::CloseParen | Kind::CloseBracket => return Err(self.fail(self.surplus_closer())),
             _ => StatementKind::Expr(self.expression()?),
         };

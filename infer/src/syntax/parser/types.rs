@@ -114,9 +114,10 @@ impl Parser<'_> {
             "Ref" if self.at(Kind::OpenBracket) => TypeKind::Ref(self.referent()?),
             "Ref" => return Err(self.unexpected("the referent's type in `[` and `]`")),
             _ => {
+                let name = self.qualified_name(token.span);
                 let applied = self.continues_with(Kind::OpenBracket);
                 let arguments = if applied { self.list(Self::qualified_type)? } else { Vec::new() };
-                TypeKind::Named(self.intern(token.span), arguments)
+                TypeKind::Named(name, arguments)
             }
         };
         Ok(self.finish_type(kind, token.span))
@@ -178,6 +179,7 @@ impl Parser<'_> {
             });
         }
         let start = self.expect(Kind::Name, expected)?;
+        let symbol = self.qualified_name(start);
         let mut hidden_by = 0;
         if self.continues_with(Kind::AtSign) {
             self.advance();
@@ -185,6 +187,6 @@ impl Parser<'_> {
             // No file has this many bindings, so a larger number is just as unbound.
             hidden_by = self.text[digits.range()].parse().unwrap_or(u32::MAX);
         }
-        Ok(Atom::Name { symbol: self.intern(start), hidden_by, span: self.since(start) })
+        Ok(Atom::Name { symbol, hidden_by, span: self.since(start) })
     }
 }

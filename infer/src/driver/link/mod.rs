@@ -1,0 +1,61 @@
+//! A program and all that it imports, as one text.
+//!
+//! The pipeline runs on that text, and knows where each file starts. Its results are then made
+//! those of the program's own file.
+
+mod load;
+mod standard;
+
+use crate::base::links::Links;
+use crate::driver::analysis::as_written;
+use crate::{Analysis, Diagnostic, Options, syntax};
+
+/// What `pipeline` makes of `text` and its imports. If one cannot be read, nothing is inferred.
+pub(crate) fn linked(
+    text: &str,
+    options: &Options,
+    pipeline: impl FnOnce(&str, &Options) -> Analysis,
+) -> Analysis {
+    let imports = if options.links.is_empty() { syntax::imports(text) } else { Vec::new() };
+    if imports.is_empty() {
+        return pipeline(text, options);
+    }
+    let (links, errors) = load::load(text, imports, options);
+    let mut analysis = if errors.is_empty() {
+        pipeline(&links.text(text), &Options { links: links.clone(), ..options.clone() })
+    } else {
+        let mut nothing = as_written("", options);
+        (nothing.inferred, nothing.core, nothing.diagnostics) = (None, None, errors);
+        nothing
+    };
+    for span in analysis.core.iter_mut().flat_map(|core| &mut core.spans) {
+        *span = links.outward(*span);
+    }
+    let diagnostics = std::mem::take(&mut analysis.diagnostics).into_iter().map(|mut error| {
+        error.labels.iter_mut().for_each(|label| label.span = links.outward(label.span));
+        let edits = error.help.iter_mut().flat_map(|help| &mut help.edits);
+        edits.for_each(|edit| edit.span = links.outward(edit.span));
+        handed_out(error, &links)
+    });
+    analysis.diagnostics = diagnostics.collect();
+    analysis.additions.links = links;
+    analysis
+}
+
+/// `error` with its files, a label in the program's own, and no edit of any other.
+pub(crate) fn handed_out(mut error: Diagnostic, links: &Links) -> Diagnostic {
+    for help in &mut error.help {
+        let elsewhere = help.edits.iter().find_map(|edit| Some((edit, links.locate(edit.span)?)));
+        if let Some((edit, (file, span))) = elsewhere {
+            let (name, position) = (file.source.name(), file.source.position(span.start));
+            help.message += &format!(" (write `{}` at {name}:{position})", edit.text);
+            help.edits.clear();
+        }
+    }
+    if error.own_label().is_none()
+        && let Some((file, _)) = links.locate(error.labels[0].span)
+    {
+        error = error.label(file.entry, "the error is in what this imports");
+    }
+    Diagnostic { links: links.clone(), ..error }
+}
