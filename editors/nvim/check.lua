@@ -60,9 +60,24 @@ local function check()
   await(function() return vim.fn.line('.') == 1 end)
   expect('definition', vim.fn.expand('<cword>'), 'größe')
 
+  if type(vim.lsp.inlay_hint) == 'table' then
+    local function hint()
+      local hints = vim.lsp.inlay_hint.get({ bufnr = 0 })
+      local on_line = vim.tbl_filter(function(it) return it.inlay_hint.position.line == 2 end, hints)
+      return on_line[1] and on_line[1].inlay_hint.label
+    end
+    await(hint)
+    expect('inlay hint', hint(), ': Ref[Int]^größe')
+  end
+
   point(3, 'same')
   act('here')
   expect('annotation', vim.fn.getline(3), 'val same: Ref[Int]^größe = größe')
+
+  point(1, '𝑥,')
+  vim.lsp.buf.rename('first')
+  await(function() return vim.fn.getline(1):find('first') ~= nil end)
+  expect('rename', vim.fn.getline(2), 'val f: (() => Int)^{♦, first, größe} = () => !first + !größe')
 
   point(3, 'same')
   vim.lsp.buf.hover()

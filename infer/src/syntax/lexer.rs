@@ -31,6 +31,12 @@ pub(crate) fn token_spans(text: &str) -> Vec<Span> {
     }
 }
 
+/// Whether `text` is one name that can be bound and used.
+pub(crate) fn is_name(text: &str) -> bool {
+    let token = Lexer::new(text).token(&mut |_| {});
+    token.kind == Kind::Name && token.span == Span::of(0..text.len()) && text != "_"
+}
+
 /// A name in Unicode normal form C, so that its composed and decomposed spellings are one name.
 #[inline]
 pub(crate) fn normalize(name: &str) -> Cow<'_, str> {

@@ -13,6 +13,6 @@ mod stray;
 pub(crate) mod tests;
 mod token;
 
-pub(crate) use lexer::{comments, normalize, token_spans};
+pub(crate) use lexer::{comments, is_name, normalize, token_spans};
 pub(crate) use parser::{Part, imports, parse, parse_in_parts, parse_linked, parse_type};
 pub(crate) use token::is_keyword;

@@ -13,7 +13,7 @@ use super::verdict::{Format, Output, Reporting, Verdict};
 use crate::base::options::Purpose;
 use crate::driver::stable::{Omission, Written};
 use crate::elaborate::core_text;
-use crate::present::render::{self, Warning};
+use crate::present::render::{self, Signs, Warning};
 use crate::{Analysis, Options, Source, Span, analyze};
 
 /// The most lines that a warning lists.
@@ -137,9 +137,7 @@ fn warnings(source: &Source, mut omissions: Vec<(Omission, u32)>) -> Vec<Warning
 }
 
 fn respell(text: &mut String) {
-    if text.contains('♦') {
-        *text = text.replace('♦', "<>");
-    }
+    Signs::Ascii.respell(text);
 }
 
 fn respell_report(verdict: &mut Verdict) {
@@ -148,15 +146,7 @@ fn respell_report(verdict: &mut Verdict) {
         respell(&mut binding.ty);
         binding.qualifier.iter_mut().for_each(respell);
     }
-    for diagnostic in &mut verdict.diagnostics {
-        respell(&mut diagnostic.message);
-        diagnostic.labels.iter_mut().for_each(|label| respell(&mut label.message));
-        diagnostic.notes.iter_mut().for_each(respell);
-        for help in &mut diagnostic.help {
-            respell(&mut help.message);
-            help.edits.iter_mut().for_each(|edit| respell(&mut edit.text));
-        }
-    }
+    verdict.diagnostics.iter_mut().for_each(|error| Signs::Ascii.respell_error(error));
 }
 
 fn constraints(source: &Source, analysis: &Analysis) -> String {

@@ -1,213 +1,226 @@
-//! An open document, and the answers to questions about it.
+//! An open document, its errors, and what is inferred for it.
 
 use std::cell::OnceCell;
+use std::path::Path;
 
-use serde_json::{Value, json};
+use gen_lsp_types::{
+    self as lsp, Location, Position, Range, TextDocumentContentChangeEvent as Change, Uri,
+};
 
 use super::hints::Hints;
-use super::protocol::{At, Change, Item, Position, Range, Within};
+use super::protocol::{self, Client};
 use crate::app::cli::panics;
+use crate::base::links::Links;
 use crate::driver::dialect::{Dialect, Verified};
+use crate::driver::link::real_path;
 use crate::present::query;
-use crate::present::render;
+use crate::present::render::{self, Signs};
 use crate::syntax::limits::{FILE_SIZE, file_too_large};
 use crate::{Analysis, Diagnostic, Edit, Options, Source, Span};
-
-pub(super) const QUICK_FIX: &str = "quickfix";
-pub(super) const REWRITE: &str = "refactor.rewrite";
-pub(super) const ANNOTATE_FILE: &str = "source.annotate";
 
 /// The most claims that a hover explains.
 const CLAIMS: usize = 6;
 
 pub(super) struct Document {
     /// Its name is the URI.
-    source: Source,
-    version: Option<i64>,
-    options: Options,
+    pub source: Source,
+    /// Their path is the real one.
+    pub options: Options,
+    signs: Signs,
+    version: Option<i32>,
     is_published: bool,
     checked: OnceCell<Result<Verified, Box<Diagnostic>>>,
     hints: OnceCell<Hints>,
 }
 
 impl Document {
-    pub(super) fn new(Item { uri, version, text }: Item, options: Options) -> Self {
-        let (checked, hints) = Default::default();
-        Self {
-            source: Source::new(uri, text),
-            version,
-            options,
-            is_published: false,
-            checked,
-            hints,
-        }
+    pub(super) fn new(
+        uri: String,
+        version: Option<i32>,
+        text: String,
+        options: &Options,
+        signs: Signs,
+    ) -> Self {
+        let options =
+            Options { path: protocol::path(&uri).map(|path| real_path(&path)), ..options.clone() };
+        let (source, (checked, hints)) = (Source::new(uri, text), Default::default());
+        Self { source, options, signs, version, is_published: false, checked, hints }
     }
 
-    pub(super) fn change(&mut self, version: Option<i64>, changes: Vec<Change>) {
-        for Change { range, text } in changes {
-            self.source = match range {
-                Some(range) => self.source.edited(&[Edit { span: range.span(&self.source), text }]),
-                None => Source::new(self.source.name(), text),
+    pub(super) fn uri(&self) -> Uri {
+        self.source.name().into()
+    }
+
+    pub(super) fn path(&self) -> Option<&Path> {
+        self.options.path.as_deref()
+    }
+
+    pub(super) fn change(&mut self, version: Option<i32>, changes: Vec<Change>) {
+        for change in changes {
+            self.source = match change {
+                Change::TextDocumentContentChangePartial(part) => self.source.edited(&[Edit {
+                    span: protocol::span(&self.source, part.range),
+                    text: part.text,
+                }]),
+                Change::TextDocumentContentChangeWholeDocument(whole) => {
+                    Source::new(self.source.name(), whole.text)
+                }
             };
         }
-        (self.version, self.is_published) = (version, false);
-        (self.checked, self.hints) = Default::default();
+        self.version = version;
+        self.forget();
     }
 
-    /// The parameters of `publishDiagnostics`, if this text has not had them.
-    pub(super) fn unpublished(&mut self) -> Option<Value> {
+    pub(super) fn forget(&mut self) {
+        (self.checked, self.hints, self.is_published) = Default::default();
+    }
+
+    pub(super) fn is_analysed(&self) -> bool {
+        self.checked.get().is_some()
+    }
+
+    /// Whether its analysis, made or to come, may depend on the file at `path`, or without one on any.
+    pub(super) fn may_import(&self, path: Option<&Path>) -> bool {
+        !self.is_analysed()
+            || self.analysis().is_some_and(|analysis| {
+                let links = &analysis.additions.links;
+                let mut read = links.imported().iter().filter_map(|file| file.path.as_deref());
+                // An import that has failed is not among the links.
+                !links.is_empty() && analysis.inferred.is_none()
+                    || read.any(|read| path.is_none_or(|path| path == read))
+            })
+    }
+
+    /// Its diagnostics, if the editor has not had them.
+    pub(super) fn unpublished(&mut self) -> Option<lsp::PublishDiagnosticsParams> {
         if std::mem::replace(&mut self.is_published, true) {
             return None;
         }
-        let diagnostics: Vec<_> =
-            self.errors().iter().map(|error| self.diagnostic(error)).collect();
-        let mut report = json!({"uri": self.source.name(), "diagnostics": diagnostics});
-        if let Some(version) = self.version {
-            report["version"] = version.into();
-        }
-        Some(report)
+        let diagnostics = self.errors().map(|error| self.diagnostic(&error)).collect();
+        Some(lsp::PublishDiagnosticsParams { uri: self.uri(), version: self.version, diagnostics })
     }
 
-    pub(super) fn hover(&self, At { position }: At) -> Option<Value> {
+    pub(super) fn hover(&self, position: Position, client: Client) -> Option<lsp::Hover> {
         let view = self.view()?;
-        let (span, binder) = view.binder_at(position.offset(&self.source))?;
+        let (span, binder) = view.binder_at(protocol::offset(&self.source, position))?;
         let why = query::explain(&view, binder, CLAIMS)?;
-        let mut value =
-            format!("```ra\n{}: {}\n```\n{}\n", why.name, why.ty, render::why::roots(&why));
-        if !why.claims.is_empty() {
-            value += &format!("```text{}```\n", render::why::claims(&view, &why));
-        }
-        Some(json!({"contents": {"kind": "markdown", "value": value}, "range": self.range(span)}))
+        let (roots, claims) = (render::why::roots(&why), render::why::claims(&view, &why));
+        let head = format!("{}: {}", why.name, why.ty);
+        let (kind, mut value) = if client.reads_markdown {
+            let claims = if claims.is_empty() { claims } else { format!("```text{claims}```\n") };
+            (lsp::MarkupKind::Markdown, format!("```ra\n{head}\n```\n{roots}\n{claims}"))
+        } else {
+            (lsp::MarkupKind::PlainText, format!("{head}\n{roots}\n{claims}"))
+        };
+        self.signs.respell(&mut value);
+        Some(lsp::Hover {
+            contents: lsp::MarkupContent { kind, value }.into(),
+            range: Some(self.range(span)),
+        })
     }
 
-    pub(super) fn definition(&self, At { position }: At) -> Option<Value> {
-        Some(self.location(self.view()?.definition_at(position.offset(&self.source))?))
+    pub(super) fn definition(&self, position: Position) -> Option<Location> {
+        let definition = self.view()?.definition_at(protocol::offset(&self.source, position))?;
+        Some(self.location(&self.analysis()?.additions.links, definition))
     }
 
-    pub(super) fn inlay_hints(&self, Within { range, .. }: Within) -> Option<Value> {
-        const TYPE: u8 = 1;
+    pub(super) fn inlay_hints(&self, range: Range) -> Option<Vec<lsp::InlayHint>> {
         let hints = self.hints()?;
-        let shown = hints.within(range.span(&self.source)).map(|index| {
-            let Edit { span, text } = &hints.edits[index];
-            let position = Position::of(&self.source, span.start);
-            let mut hint = json!({"position": position, "label": text, "kind": TYPE});
-            if let Some(edits) = hints.insertion(index) {
-                hint["textEdits"] = self.text_edits(edits);
-            }
-            hint
+        let shown = hints.within(protocol::span(&self.source, range)).map(|index| lsp::InlayHint {
+            position: protocol::position(&self.source, hints.edits[index].span.start),
+            label: hints.edits[index].text.clone().into(),
+            kind: Some(lsp::InlayHintKind::Type),
+            text_edits: hints
+                .insertion(index)
+                .map(|edits| protocol::text_edits(&self.source, edits)),
+            tooltip: None,
+            padding_left: None,
+            padding_right: None,
+            data: None,
         });
         Some(shown.collect())
     }
 
-    pub(super) fn code_actions(&self, Within { range, context }: Within) -> Option<Value> {
-        // Editors send the cursor, and a fix is wanted from anywhere on its line.
-        let Span { start, end } = range.span(&self.source);
-        let line = |offset| self.source.line(self.source.position(offset).line);
-        let lines = line(start).to(line(end));
-        let touches = |span: Span| span.start <= lines.end && lines.start <= span.end;
-        let is_wanted = |kind: &str| {
-            let covers = |only: &String| kind == only || kind.starts_with(&format!("{only}."));
-            context.only.as_ref().is_none_or(|only| only.iter().any(covers))
-        };
-        let mut actions = Vec::new();
-        let errors = self.errors().iter().filter(|_| is_wanted(QUICK_FIX));
-        for error in errors.filter(|error| error.labels.iter().any(|label| touches(label.span))) {
-            for help in error.help.iter().filter(|help| !help.edits.is_empty()) {
-                let mut action = self.action(&help.message, QUICK_FIX, &help.edits);
-                action["diagnostics"] = json!([self.diagnostic(error)]);
-                actions.push(action);
-            }
-        }
-        // What is inferred for a rejected program is shown, but not offered wholesale.
-        if let Some((analysis, hints)) = self.analysis().zip(self.hints())
-            && self.errors().is_empty()
-        {
-            let statements = analysis.ast.body.iter();
-            let statements =
-                statements.map(|statement| analysis.additions.original(statement.span));
-            let here = statements.filter(|&span| touches(span)).reduce(Span::to);
-            let here = here.map_or_else(Vec::new, |here| hints.with_arenas(hints.within(here)));
-            for (title, kind, edits) in [
-                ("insert the inferred annotations here", REWRITE, here),
-                ("insert all inferred annotations", ANNOTATE_FILE, hints.edits.iter().collect()),
-            ] {
-                if is_wanted(kind) && !edits.is_empty() {
-                    actions.push(self.action(title, kind, edits));
-                }
-            }
-        }
-        Some(actions.into())
-    }
-
     fn checked(&self) -> &Result<Verified, Box<Diagnostic>> {
-        let (text, dialect) = (self.source.text(), Dialect::of(self.source.name()));
+        let (text, dialect) =
+            (self.source.text(), Dialect::of(protocol::resource(self.source.name())));
         self.checked.get_or_init(|| {
             if text.len() > FILE_SIZE {
                 return Err(file_too_large().into());
             }
+            tracing::debug!(version = self.version, "analysing");
             panics::catch(|| Verified::new(text, dialect, &self.options))
         })
     }
 
-    fn errors(&self) -> &[Diagnostic] {
-        self.checked()
+    pub(super) fn errors(&self) -> impl Iterator<Item = Diagnostic> {
+        let errors = self
+            .checked()
             .as_ref()
-            .map_or_else(|error| std::slice::from_ref(&**error), Verified::diagnostics)
+            .map_or_else(|error| std::slice::from_ref(&**error), Verified::diagnostics);
+        errors.iter().cloned().map(|mut error| {
+            self.signs.respell_error(&mut error);
+            error
+        })
     }
 
-    fn analysis(&self) -> Option<&Analysis> {
+    pub(super) fn analysis(&self) -> Option<&Analysis> {
         self.checked().as_ref().ok()?.analysis()
     }
 
-    fn view(&self) -> Option<query::View<'_>> {
+    pub(super) fn view(&self) -> Option<query::View<'_>> {
         query::View::new(&self.source, self.analysis()?)
     }
 
-    fn hints(&self) -> Option<&Hints> {
-        self.analysis().map(|analysis| self.hints.get_or_init(|| Hints::new(analysis)))
+    pub(super) fn hints(&self) -> Option<&Hints> {
+        let hints = |analysis| {
+            let mut hints = Hints::new(analysis);
+            hints.edits.iter_mut().for_each(|edit| self.signs.respell(&mut edit.text));
+            hints
+        };
+        self.analysis().map(|analysis| self.hints.get_or_init(|| hints(analysis)))
     }
 
-    fn diagnostic(&self, error: &Diagnostic) -> Value {
-        const ERROR: u8 = 1;
-        let primary = error.primary();
-        let label = primary.filter(|label| !error.message.contains(&label.message));
+    /// `error` at its first place in this document.
+    pub(super) fn diagnostic(&self, error: &Diagnostic) -> lsp::Diagnostic {
+        let own = error.own_label();
+        let label = own.filter(|label| !error.message.contains(&label.message));
         let mut lines = vec![error.message.clone()];
         lines.extend(label.map(|label| label.message.clone()));
         lines.extend(error.notes.iter().map(|note| format!("note: {note}")));
         lines.extend(error.help.iter().map(|help| format!("help: {}", help.message)));
-        let related = error.labels.iter().skip(1);
-        let related = related
-            .map(|label| json!({"location": self.location(label.span), "message": label.message}));
-        json!({
-            "range": self.range(primary.map_or(Span::default(), |label| label.span)),
-            "severity": ERROR,
-            "code": error.code.name(),
-            "source": "infer",
-            "message": lines.join("\n"),
-            "relatedInformation": related.collect::<Value>(),
-        })
+        let related = error.labels.iter().filter(|&label| own.is_some_and(|own| own != label));
+        let related = related.map(|label| lsp::DiagnosticRelatedInformation {
+            location: self.location(&error.links, label.span),
+            message: label.message.clone(),
+        });
+        lsp::Diagnostic {
+            range: self.range(own.map_or(Span::default(), |label| label.span)),
+            severity: Some(lsp::DiagnosticSeverity::Error),
+            code: Some(error.code.name().to_owned().into()),
+            code_description: None,
+            source: Some("infer".into()),
+            message: lines.join("\n").into(),
+            tags: None,
+            related_information: Some(related.collect()),
+            data: None,
+        }
     }
 
-    fn action<'a>(
-        &self,
-        title: &str,
-        kind: &str,
-        edits: impl IntoIterator<Item = &'a Edit>,
-    ) -> Value {
-        let changes = json!({self.source.name(): self.text_edits(edits)});
-        json!({"title": title, "kind": kind, "edit": {"changes": changes}})
+    /// An editor cannot open a module of `std`, so its import stands for it.
+    pub(super) fn location(&self, links: &Links, span: Span) -> Location {
+        let own = |span| Location { uri: self.uri(), range: self.range(span) };
+        let Some((file, span)) = links.locate(span) else { return own(span) };
+        file.path.as_deref().map_or_else(
+            || own(file.entry),
+            |path| Location {
+                uri: protocol::uri(path),
+                range: protocol::range(&file.source, span),
+            },
+        )
     }
 
-    fn text_edits<'a>(&self, edits: impl IntoIterator<Item = &'a Edit>) -> Value {
-        let edit = |edit: &Edit| json!({"range": self.range(edit.span), "newText": edit.text});
-        edits.into_iter().map(edit).collect()
-    }
-
-    fn location(&self, span: Span) -> Value {
-        json!({"uri": self.source.name(), "range": self.range(span)})
-    }
-
-    fn range(&self, span: Span) -> Range {
-        Range::of(&self.source, span)
+    pub(super) fn range(&self, span: Span) -> Range {
+        protocol::range(&self.source, span)
     }
 }

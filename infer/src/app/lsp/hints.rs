@@ -13,7 +13,7 @@ use crate::syntax::{is_keyword, token_spans};
 use crate::{Analysis, Edit, Span};
 
 /// Each hint lists all that it inserts, so beyond this many the answer would be quadratic.
-const INSERTED_TOGETHER: usize = 200;
+pub(super) const INSERTED_TOGETHER: usize = 200;
 
 pub(super) struct Hints {
     /// One for each place, in source order.

@@ -1,23 +1,33 @@
-//! The language server. It analyses each open document on its own, and never reads a file.
+//! The language server. It analyses each open document with what it imports, when that is asked for.
 
+mod actions;
 mod document;
 mod hints;
+mod names;
 mod protocol;
+mod rename;
+mod transport;
+mod workspace;
 
-use std::collections::BTreeMap;
 use std::io;
 use std::time::Duration;
 
-use lsp_server::{Connection, ErrorCode, Message, Notification, Request, Response};
+use gen_lsp_types::{
+    self as lsp, ErrorCodes, LspErrorCodes, PublishDiagnosticsParams, TextDocumentPositionParams,
+};
+use serde::Serialize;
 use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 
 use self::document::Document;
-use self::protocol::{About, Changed, Opened};
+use self::protocol::{Client, Refusal, read};
+use self::transport::{Inbox, Message, notify, respond};
+use self::workspace::Workspace;
 use crate::Options;
 use crate::app::cli::panics;
+use crate::present::render::Signs;
 
-/// Diagnostics wait until the editor has been silent this long, so that a burst of edits costs one analysis.
+/// An analysis waits until the editor has been silent this long, so that a burst of edits costs one.
 const PAUSE: Duration = Duration::from_millis(20);
 
 pub(crate) enum Ending {
@@ -33,147 +43,217 @@ enum Phase {
     ShutDown,
 }
 
-type Answer = Result<Value, (ErrorCode, String)>;
+type Answer = Result<Value, Refusal>;
 
 struct Server {
-    connection: Connection,
-    options: Options,
+    inbox: Inbox,
     phase: Phase,
-    documents: BTreeMap<String, Document>,
+    client: Client,
+    workspace: Workspace,
+    /// How many requests the server has made.
+    requests: u64,
 }
 
 /// Serves on standard input and output until the editor leaves.
-pub(crate) fn serve(options: Options) -> io::Result<Ending> {
-    let (connection, threads) = Connection::stdio();
-    let server = Server { connection, options, phase: Phase::Starting, documents: BTreeMap::new() };
-    let ending = server.run();
-    threads.join().map(|()| ending)
+pub(crate) fn serve(options: Options, signs: Signs) -> io::Result<Ending> {
+    let (inbox, workspace) = (Inbox::of_stdin()?, Workspace::new(options, signs));
+    let mut server =
+        Server { inbox, phase: Phase::Starting, client: Client::default(), workspace, requests: 0 };
+    server.run()?;
+    Ok(if server.phase == Phase::ShutDown { Ending::Orderly } else { Ending::Abrupt })
 }
 
 impl Server {
-    fn run(mut self) -> Ending {
-        while let Some(message) = self.receive() {
-            match message {
-                Message::Request(Request { id, method, params }) => {
-                    let answer = panics::catch(|| self.answer(&method, &params))
-                        .unwrap_or_else(|bug| Err((ErrorCode::InternalError, bug.message)));
-                    self.send(match answer {
-                        Ok(result) => Response { id, response_result: Ok(result) },
-                        Err((code, message)) => Response::new_err(id, code as i32, message),
+    fn run(&mut self) -> io::Result<()> {
+        loop {
+            while matches!(self.inbox.peek(PAUSE).front(), None | Some(Message::End(_)))
+                && let Some(report) = self.workspace.unpublished()
+            {
+                notify("textDocument/publishDiagnostics", report)?;
+            }
+            match self.inbox.take() {
+                Message::Request { id, method, params } => {
+                    let answer = self.check_wanted(&id, &params).and_then(|()| {
+                        panics::catch(|| self.answer(&method, params)).unwrap_or_else(|bug| {
+                            Err(Refusal::new(ErrorCodes::InternalError, bug.message))
+                        })
                     });
+                    respond(id, answer)?;
                 }
-                Message::Notification(notice) if notice.method == "exit" => break,
-                Message::Notification(notice) if self.phase == Phase::Serving => {
-                    let method = notice.method.clone();
-                    if let Err(error) = self.note(notice) {
-                        let message = format!("cannot read the parameters of {method}: {error}");
-                        self.notify("window/logMessage", json!({"type": 1, "message": message}));
+                Message::Notification { method, .. } if method == "exit" => return Ok(()),
+                Message::Notification { method, params } if self.phase == Phase::Serving => {
+                    if let Err(Refusal { message, .. }) = self.note(&method, params) {
+                        let message = format!("cannot read the parameters of {method}: {message}");
+                        let kind = lsp::MessageType::Error;
+                        notify("window/logMessage", lsp::LogMessageParams { kind, message })?;
                     }
                 }
-                _ => {}
+                Message::Malformed { id, refusal } => respond(id, Err(refusal))?,
+                Message::End(end) => return end,
+                Message::Notification { .. } | Message::Response => {}
             }
         }
-        if self.phase == Phase::ShutDown { Ending::Orderly } else { Ending::Abrupt }
     }
 
-    /// The next message. A pause before it is used to bring the diagnostics up to date.
-    fn receive(&mut self) -> Option<Message> {
-        if let Ok(message) = self.connection.receiver.recv_timeout(PAUSE) {
-            return Some(message);
+    /// Refuses a request that has been cancelled, or that would need an analysis of a superseded text.
+    fn check_wanted(&mut self, id: &Value, params: &Value) -> Result<(), Refusal> {
+        let uri = &params["textDocument"]["uri"];
+        let document = uri.as_str().and_then(|uri| self.workspace.get(uri));
+        let is_costly = document.is_some_and(|document| !document.is_analysed());
+        let waiting = self.inbox.peek(if is_costly { PAUSE } else { Duration::ZERO });
+        let has = |wanted: &str, pointer: &str, value: &Value| {
+            waiting.iter().any(|message| {
+                matches!(message, Message::Notification { method, params }
+                    if method == wanted && params.pointer(pointer) == Some(value))
+            })
+        };
+        if has("$/cancelRequest", "/id", id) {
+            Err(Refusal::new(LspErrorCodes::RequestCancelled, "the request was cancelled"))
+        } else if is_costly && has("textDocument/didChange", "/textDocument/uri", uri) {
+            Err(Refusal::new(LspErrorCodes::ContentModified, "the document has changed since"))
+        } else {
+            Ok(())
         }
-        let reports = self.documents.values_mut().filter_map(Document::unpublished);
-        for report in reports.collect::<Vec<_>>() {
-            self.notify("textDocument/publishDiagnostics", report);
-        }
-        self.connection.receiver.recv().ok()
     }
 
-    fn answer(&mut self, method: &str, params: &Value) -> Answer {
+    fn answer(&mut self, method: &str, params: Value) -> Answer {
+        let invalid = |message| Err(Refusal::new(ErrorCodes::InvalidRequest, message));
         match (self.phase, method) {
             (Phase::Starting, "initialize") => {
-                self.phase = Phase::Serving;
-                Ok(capabilities())
+                (self.phase, self.client) = (Phase::Serving, Client::new(&params));
+                Ok(json!(capabilities()))
             }
-            (Phase::Starting, _) => {
-                Err((ErrorCode::ServerNotInitialized, "`initialize` has to come first".into()))
-            }
-            (Phase::ShutDown, _) => {
-                Err((ErrorCode::InvalidRequest, "the server is shut down".into()))
-            }
-            (_, "initialize") => Err((ErrorCode::InvalidRequest, "the server is running".into())),
+            (Phase::Starting, _) => Err(Refusal::new(
+                ErrorCodes::ServerNotInitialized,
+                "`initialize` has to come first",
+            )),
+            (Phase::ShutDown, _) => invalid("the server is shut down"),
+            (_, "initialize") => invalid("the server is running"),
             (_, "shutdown") => {
                 self.phase = Phase::ShutDown;
-                self.documents.clear();
+                self.workspace.clear();
                 Ok(Value::Null)
             }
-            (_, "textDocument/hover") => self.ask(params, Document::hover),
-            (_, "textDocument/definition") => self.ask(params, Document::definition),
-            (_, "textDocument/inlayHint") => self.ask(params, Document::inlay_hints),
-            (_, "textDocument/codeAction") => self.ask(params, Document::code_actions),
-            _ => Err((ErrorCode::MethodNotFound, format!("{method} is not supported"))),
+            (_, "workspace/executeCommand") => {
+                let edit = actions::execute(&self.workspace, read(params)?)?;
+                self.requests += 1;
+                let params = lsp::ApplyWorkspaceEditParams { label: None, edit, metadata: None };
+                // A failure comes up again with the response.
+                let _ = transport::request(self.requests, "workspace/applyEdit", params);
+                Ok(Value::Null)
+            }
+            _ => self.question(method, params),
         }
     }
 
-    fn ask<P: DeserializeOwned>(
-        &self,
-        params: &Value,
-        question: impl Fn(&Document, P) -> Option<Value>,
-    ) -> Answer {
-        let invalid = |error: serde_json::Error| (ErrorCode::InvalidParams, error.to_string());
-        let About { text_document } = serde::Deserialize::deserialize(params).map_err(invalid)?;
-        let params = P::deserialize(params).map_err(invalid)?;
-        let document = self.documents.get(&text_document.uri);
-        Ok(document.and_then(|document| question(document, params)).unwrap_or_default())
+    fn question(&self, method: &str, params: Value) -> Answer {
+        let (client, workspace) = (self.client, &self.workspace);
+        match method.strip_prefix("textDocument/").unwrap_or_default() {
+            "hover" => {
+                self.ask(params, |it, at: TextDocumentPositionParams| it.hover(at.position, client))
+            }
+            "definition" => {
+                self.ask(params, |it, at: TextDocumentPositionParams| it.definition(at.position))
+            }
+            "completion" => {
+                self.ask(params, |it, at: TextDocumentPositionParams| it.completions(at.position))
+            }
+            "inlayHint" => {
+                self.ask(params, |it, hints: lsp::InlayHintParams| it.inlay_hints(hints.range))
+            }
+            "codeAction" => self.ask(params, |it, params| it.code_actions(params, client)),
+            "documentSymbol" => {
+                self.ask(params, |it, _: lsp::DocumentSymbolParams| it.symbols(client))
+            }
+            "references" => {
+                self.ask(params, |it, params| rename::references(workspace, it, params))
+            }
+            "rename" => {
+                let params: lsp::RenameParams = read(params)?;
+                let at = params.text_document_position_params;
+                let Some(document) = workspace.get(&at.text_document.uri.0) else {
+                    return Ok(Value::Null);
+                };
+                let edit = rename::rename(workspace, document, at.position, &params.new_name);
+                edit.map(|edit| json!(edit))
+                    .map_err(|why| Refusal::new(LspErrorCodes::RequestFailed, why))
+            }
+            _ => {
+                Err(Refusal::new(ErrorCodes::MethodNotFound, format!("{method} is not supported")))
+            }
+        }
     }
 
-    fn note(&mut self, Notification { method, params }: Notification) -> serde_json::Result<()> {
-        match method.as_str() {
+    fn ask<P: DeserializeOwned, R: Serialize>(
+        &self,
+        params: Value,
+        question: impl Fn(&Document, P) -> R,
+    ) -> Answer {
+        let document =
+            params["textDocument"]["uri"].as_str().and_then(|uri| self.workspace.get(uri));
+        let params = read(params)?;
+        Ok(json!(document.map(|document| question(document, params))))
+    }
+
+    fn note(&mut self, method: &str, params: Value) -> Result<(), Refusal> {
+        // The editor may have given none.
+        let version = params["textDocument"]["version"].as_i64().and_then(|it| it.try_into().ok());
+        match method {
             "textDocument/didOpen" => {
-                let item = serde_json::from_value::<Opened>(params)?.text_document;
-                self.documents.insert(item.uri.clone(), Document::new(item, self.options.clone()));
+                let item = read::<lsp::DidOpenTextDocumentParams>(params)?.text_document;
+                self.workspace.open(item.uri.0, version, item.text);
             }
             "textDocument/didChange" => {
-                let Changed { text_document, content_changes } = serde_json::from_value(params)?;
-                if let Some(document) = self.documents.get_mut(&text_document.uri) {
-                    document.change(text_document.version, content_changes);
-                }
+                let params: lsp::DidChangeTextDocumentParams = read(params)?;
+                let uri = params.text_document.text_document_identifier.uri;
+                self.workspace.change(&uri.0, version, params.content_changes);
             }
             "textDocument/didClose" => {
-                let uri = serde_json::from_value::<About>(params)?.text_document.uri;
-                self.documents.remove(&uri);
-                self.notify(
-                    "textDocument/publishDiagnostics",
-                    json!({"uri": uri, "diagnostics": []}),
-                );
+                let uri = read::<lsp::DidCloseTextDocumentParams>(params)?.text_document.uri;
+                self.workspace.close(&uri.0);
+                let report =
+                    PublishDiagnosticsParams { uri, version: None, diagnostics: Vec::new() };
+                // A failure comes up again with the next response.
+                let _ = notify("textDocument/publishDiagnostics", report);
             }
+            "workspace/didChangeWatchedFiles" => self.workspace.read_again(),
             _ => {}
         }
         Ok(())
     }
-
-    fn notify(&self, method: &str, params: Value) {
-        self.send(Notification { method: method.into(), params });
-    }
-
-    fn send(&self, message: impl Into<Message>) {
-        // The writer has failed, which is reported when its thread is joined.
-        let _ = self.connection.sender.send(message.into());
-    }
 }
 
-fn capabilities() -> Value {
-    const INCREMENTAL: u8 = 2;
-    json!({
-        "serverInfo": {"name": "infer", "version": env!("CARGO_PKG_VERSION")},
-        "capabilities": {
-            "positionEncoding": "utf-16",
-            "textDocumentSync": {"openClose": true, "change": INCREMENTAL},
-            "hoverProvider": true,
-            "definitionProvider": true,
-            "inlayHintProvider": true,
-            "codeActionProvider": {
-                "codeActionKinds": [document::QUICK_FIX, document::REWRITE, document::ANNOTATE_FILE],
-            },
-        },
-    })
+fn capabilities() -> lsp::InitializeResult {
+    let sync = lsp::TextDocumentSyncOptions {
+        open_close: Some(true),
+        change: Some(lsp::TextDocumentSyncKind::Incremental),
+        ..Default::default()
+    };
+    let actions = lsp::CodeActionOptions {
+        code_action_kinds: Some(actions::KINDS.into()),
+        ..Default::default()
+    };
+    let capabilities = lsp::ServerCapabilities {
+        position_encoding: Some(lsp::PositionEncodingKind::UTF16),
+        text_document_sync: Some(sync.into()),
+        hover_provider: Some(true.into()),
+        definition_provider: Some(true.into()),
+        references_provider: Some(true.into()),
+        rename_provider: Some(true.into()),
+        document_symbol_provider: Some(true.into()),
+        inlay_hint_provider: Some(true.into()),
+        completion_provider: Some(lsp::CompletionOptions {
+            trigger_characters: Some(vec![".".into()]),
+            ..Default::default()
+        }),
+        code_action_provider: Some(actions.into()),
+        execute_command_provider: Some(lsp::ExecuteCommandOptions {
+            commands: actions::COMMANDS.map(String::from).into(),
+            ..Default::default()
+        }),
+        ..Default::default()
+    };
+    let server =
+        lsp::ServerInfo { name: "infer".into(), version: Some(env!("CARGO_PKG_VERSION").into()) };
+    lsp::InitializeResult { capabilities, server_info: Some(server) }
 }

@@ -6,6 +6,7 @@
 mod load;
 mod standard;
 
+pub(crate) use self::load::real_path;
 use crate::base::links::Links;
 use crate::driver::analysis::as_written;
 use crate::{Analysis, Diagnostic, Options, syntax};

@@ -15,7 +15,7 @@ pub(crate) struct View<'a> {
     pub placed: Cow<'a, Source>,
     pub ast: &'a Ast,
     pub inferred: &'a Inferred,
-    additions: &'a Additions,
+    pub(super) additions: &'a Additions,
 }
 
 impl<'a> View<'a> {

@@ -6,11 +6,13 @@ pub(crate) mod github;
 mod human;
 pub(crate) mod json;
 pub(crate) mod junit;
+mod signs;
 pub(crate) mod why;
 
 use std::borrow::Cow;
 
 pub(crate) use human::{BUG_REPORT, Colors, human};
+pub(crate) use signs::Signs;
 
 use crate::{Diagnostic, Source};
 

@@ -8,12 +8,16 @@ use serde_json::{Value, json};
 
 use crate::sandbox::{Sandbox, finish, piped, repository_file};
 
+mod files;
+mod messages;
+mod names;
+
 const URI: &str = "file:///a.ra";
 
 struct Editor {
     server: Child,
     replies: BufReader<ChildStdout>,
-    _sandbox: Sandbox,
+    sandbox: Sandbox,
 }
 
 impl Editor {
@@ -22,13 +26,26 @@ impl Editor {
     }
 
     fn with_flags(flags: &str, text: &str) -> Self {
-        let sandbox = Sandbox::new();
+        let actions = json!({"codeActionLiteralSupport": {"codeActionKind": {"valueSet": []}}});
+        let capabilities = json!({
+            "workspace": {"applyEdit": true},
+            "textDocument": {"codeAction": actions, "hover": {"contentFormat": ["markdown"]}},
+        });
+        let mut editor = Self::start(Sandbox::new(), flags, capabilities);
+        editor.load(URI, text);
+        editor
+    }
+
+    fn load(&mut self, uri: &str, text: &str) {
+        self.notify("didOpen", json!({"textDocument": {"uri": uri, "version": 1, "text": text}}));
+    }
+
+    fn start(sandbox: Sandbox, flags: &str, capabilities: Value) -> Self {
         let mut server = sandbox.command(&format!("lsp {flags}")).spawn().unwrap();
         let replies = BufReader::new(server.stdout.take().unwrap());
-        let mut editor = Self { server, replies, _sandbox: sandbox };
+        let mut editor = Self { server, replies, sandbox };
         assert_eq!(editor.request("shutdown", Value::Null), Err(-32002));
-        editor.request("initialize", json!({"capabilities": {}})).unwrap();
-        editor.notify("didOpen", json!({"textDocument": {"uri": URI, "version": 1, "text": text}}));
+        editor.request("initialize", json!({"capabilities": capabilities})).unwrap();
         editor
     }
 
@@ -201,7 +218,7 @@ fn inserting_any_one_hint_or_all_of_them_leaves_an_accepted_program() {
 #[test]
 fn bad_messages_are_answered_and_the_server_ends_as_the_protocol_says() {
     let mut editor = Editor::open("1");
-    assert_eq!(editor.request("textDocument/rename", json!({})), Err(-32601));
+    assert_eq!(editor.request("textDocument/moniker", json!({})), Err(-32601));
     assert_eq!(editor.request("textDocument/hover", json!({})), Err(-32602));
     assert_eq!(editor.ask("hover", "position", json!({"line": 70, "character": 70})), Value::Null);
     assert_eq!(editor.request("shutdown", Value::Null), Ok(Value::Null));
