@@ -4,7 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::check::check_and_record;
 use crate::{
-    Atom, Base, Block, Checked, Function, Placement, Program, QType, Qualifier, Refusal, Sort,
+    Atom, Base, Block, Checked, DataTerm, Function, Placement, Program, QType, Qualifier, Refusal, Sort,
     Statement, Term, TermId, Type, Var, deeper,
 };
 
@@ -42,6 +42,9 @@ struct Expander<'a> {
 
 impl Expander<'_> {
     fn term(&mut self, id: TermId, phi: &Qualifier) -> TermId {
+        if let Some(term) = self.source.data(id) {
+            return deeper(|| self.data_term(term.clone(), phi));
+        }
         let mut term = self.source[id].clone();
         let parts = match &mut term {
             Term::Unit | Term::Bool(_) | Term::Int(_) | Term::Var(_) => vec![],
@@ -68,6 +71,24 @@ impl Expander<'_> {
             *part = deeper(|| self.term(*part, phi));
         }
         self.target.add(term)
+    }
+
+    fn data_term(&mut self, mut term: DataTerm, phi: &Qualifier) -> TermId {
+        match &mut term {
+            DataTerm::Construct(_, _, parts) | DataTerm::Tuple(parts) => {
+                parts.iter_mut().for_each(|part| *part = self.term(*part, phi));
+            }
+            DataTerm::Field(owner, _) => *owner = self.term(*owner, phi),
+            DataTerm::Match(subject, arms) => {
+                *subject = self.term(*subject, phi);
+                for arm in arms {
+                    let binders = arm.pattern.binders().iter().flatten();
+                    let phi = phi.union(&binders.map(|&var| var.into()).collect());
+                    arm.body = self.term(arm.body, &phi);
+                }
+            }
+        }
+        self.target.add_data(term)
     }
 
     /// The expansion of the end of a block, and its type.

@@ -20,6 +20,7 @@
 //! ```
 
 mod check;
+mod data;
 mod evaluate;
 #[cfg(any(test, feature = "test-support"))]
 mod expand;
@@ -34,7 +35,11 @@ mod types;
 #[doc(hidden)]
 pub use check::check_and_record;
 pub use check::{Checked, Demand, Fault, Flaw, Refusal, Rule, SUBTYPING_FUEL, Shape, check};
-pub use evaluate::{Arena, Closure, Limits, Observer, RunError, Trap, Value, evaluate};
+pub use data::{
+    Arm, Component, Constructor, ConstructorId, DataId, DataTerm, DataType, Declaration,
+    DeclarationError, Field, ParameterSort, Pattern, component_index, component_name,
+};
+pub use evaluate::{Arena, Closure, Data, Limits, Observer, RunError, Trap, Value, evaluate};
 #[cfg(any(test, feature = "test-support"))]
 pub use expand::expand_vals;
 pub use qualifier::{Atom, Name, Qualifier, Var};

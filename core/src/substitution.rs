@@ -4,6 +4,7 @@
 use rustc_hash::FxHashMap;
 
 use crate::sets::Set;
+use crate::types::Form;
 use crate::{Abstraction, Atom, Name, QType, Qualifier, Sort, Type, TypeId, Types, Var, deeper};
 
 impl Types {
@@ -26,6 +27,11 @@ impl Types {
     /// The argument's shape replaces the type variable, if the abstraction binds one.
     pub fn open(&mut self, result: &QType, this: &Qualifier, argument: &QType) -> QType {
         self.rewrite(result, Open { this, argument })
+    }
+
+    /// The type of a field, with `arguments` for the parameters of its declaration.
+    pub(crate) fn instantiate(&mut self, field: &QType, arguments: &[QType]) -> QType {
+        self.rewrite(field, Instantiate(arguments))
     }
 
     /// Passes through `replace` each qualifier inside `ty` that could mention one of `vars`.
@@ -122,6 +128,33 @@ impl Rewrite for Open<'_> {
     }
 }
 
+struct Instantiate<'a>(&'a [QType]);
+
+impl Instantiate<'_> {
+    fn argument(&self, name: Name, depth: u32) -> Option<&QType> {
+        let Name::Bound(index) = name else { return None };
+        self.0.get(index.checked_sub(depth)? as usize)
+    }
+}
+
+impl Rewrite for Instantiate<'_> {
+    fn touches(&self, types: &mut Types, ty: TypeId, depth: u32) -> bool {
+        types.facts(ty).binders_needed > depth
+    }
+
+    fn qualifier(&mut self, qualifier: &Qualifier, depth: u32) -> Qualifier {
+        let replaced = qualifier.atoms().iter().flat_map(|atom| match *atom {
+            Atom::Name(name) if let Some(it) = self.argument(name, depth) => it.qualifier.atoms(),
+            _ => std::slice::from_ref(atom),
+        });
+        replaced.copied().collect()
+    }
+
+    fn type_variable(&self, types: &mut Types, name: Name, depth: u32) -> TypeId {
+        self.argument(name, depth).map_or_else(|| types.intern(Type::Var(name)), |it| it.ty)
+    }
+}
+
 struct Substitute<F> {
     vars: Set,
     replace: F,
@@ -168,16 +201,22 @@ impl<'a, R: Rewrite> Walk<'a, R> {
         if let Some(&done) = self.done.get(&(ty, depth)) {
             return done;
         }
-        let rebuilt = match self.types[ty].clone() {
-            Type::Base(_) | Type::Top => return ty,
-            Type::Var(name) => return self.rewrite.type_variable(self.types, name, depth),
-            Type::Ref(referent) => Type::Ref(deeper(|| self.qualified(&referent, depth))),
-            Type::Abs(Abstraction { sort, domain, result }) => deeper(|| {
+        let rebuilt = match self.types.form(ty).clone() {
+            Form::Proved(Type::Base(_) | Type::Top) => return ty,
+            Form::Proved(Type::Var(name)) => {
+                return self.rewrite.type_variable(self.types, name, depth);
+            }
+            Form::Proved(Type::Ref(referent)) => {
+                Form::Proved(Type::Ref(deeper(|| self.qualified(&referent, depth))))
+            }
+            Form::Proved(Type::Abs(Abstraction { sort, domain, result })) => deeper(|| {
                 let domain = self.qualified(&domain, depth);
-                Type::Abs(Abstraction { sort, domain, result: self.qualified(&result, depth + 2) })
+                let result = self.qualified(&result, depth + 2);
+                Form::Proved(Type::Abs(Abstraction { sort, domain, result }))
             }),
+            Form::Data(data) => Form::Data(deeper(|| data.map(|part| self.qualified(part, depth)))),
         };
-        let rebuilt = self.types.intern(rebuilt);
+        let rebuilt = self.types.intern_form(rebuilt);
         self.types.suggest(rebuilt, self.types.hints(ty));
         self.rebuilt += 1;
         if self.rebuilt > FORGOTTEN {

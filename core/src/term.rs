@@ -1,6 +1,9 @@
 //! Terms and programs.
 
-use crate::{QType, Qualifier, Sort, Types, Var};
+use indexmap::IndexMap;
+use rustc_hash::FxBuildHasher;
+
+use crate::{DataTerm, QType, Qualifier, Sort, Types, Var};
 
 /// A term of a [`Program`]. Terms are numbered from 0 in the order in which they were added.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -21,7 +24,10 @@ pub struct Program {
     /// The top level.
     pub body: Block,
     pub(crate) terms: Vec<Term>,
+    pub(crate) data: DataTerms,
 }
+
+pub(crate) type DataTerms = IndexMap<TermId, DataTerm, FxBuildHasher>;
 
 impl Program {
     /// Adds a term, whose subterms have been added before it.
@@ -48,7 +54,8 @@ impl Program {
             Term::Block(block) => in_block(block),
             _ => None,
         });
-        in_terms.chain(in_block(&self.body)).max().map_or(0, |last| last.0 + 1)
+        let in_patterns = self.data.values().flat_map(DataTerm::binders);
+        in_terms.chain(in_patterns).chain(in_block(&self.body)).max().map_or(0, |last| last.0 + 1)
     }
 }
 
@@ -60,7 +67,7 @@ impl std::ops::Index<TermId> for Program {
     }
 }
 
-/// One level of a term.
+/// One level of a term. For tuples and declared data, see [`Program::data`].
 #[derive(Clone, Debug)]
 pub enum Term {
     /// `()`.

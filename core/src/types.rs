@@ -6,7 +6,7 @@ use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
 
 use crate::sets::{Set, Sets};
-use crate::{Flaw, Name, Qualifier, Var};
+use crate::{DataType, Declaration, Flaw, Name, Qualifier, Var};
 
 /// A type in a [`Types`] table.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -52,7 +52,7 @@ pub struct Abstraction {
     pub result: QType,
 }
 
-/// One level of a type.
+/// One level of a type. For tuples and declared data, see [`Types::data`].
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Type {
     /// `Unit`, `Bool` or `Int`.
@@ -67,10 +67,17 @@ pub enum Type {
     Abs(Abstraction),
 }
 
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Form {
+    Proved(Type),
+    Data(DataType),
+}
+
 /// The table of a program's types.
 #[derive(Clone, Debug, Default)]
 pub struct Types {
-    table: IndexMap<Type, Facts, FxBuildHasher>,
+    table: IndexMap<Form, Facts, FxBuildHasher>,
+    pub(crate) declarations: Vec<Declaration>,
     pub(crate) sets: Sets,
 }
 
@@ -93,7 +100,11 @@ pub(crate) struct Facts {
 impl Types {
     /// The identity of `ty`.
     pub fn intern(&mut self, ty: Type) -> TypeId {
-        let (id, is_new) = match self.table.entry(ty) {
+        self.intern_form(Form::Proved(ty))
+    }
+
+    pub(crate) fn intern_form(&mut self, form: Form) -> TypeId {
+        let (id, is_new) = match self.table.entry(form) {
             Entry::Occupied(entry) => (TypeId(entry.index() as u32), false),
             Entry::Vacant(entry) => {
                 (TypeId(entry.insert_entry(Facts::default()).index() as u32), true)
@@ -125,9 +136,20 @@ impl Types {
         &self.table[ty.0 as usize]
     }
 
+    pub(crate) fn form(&self, ty: TypeId) -> &Form {
+        self.table.get_index(ty.0 as usize).expect("the type is from this table").0
+    }
+
     fn compute_facts(&mut self, ty: TypeId) -> Facts {
+        match self.form(ty).clone() {
+            Form::Proved(ty) => self.proved_facts(ty),
+            Form::Data(ty) => self.data_facts(&ty),
+        }
+    }
+
+    fn proved_facts(&mut self, ty: Type) -> Facts {
         let mut facts = Facts::default();
-        match self[ty].clone() {
+        match ty {
             Type::Base(_) | Type::Top => {}
             Type::Var(Name::Free(var)) => {
                 facts.free = self.sets.single(var);
@@ -153,7 +175,7 @@ impl Types {
     }
 
     /// Adds to the facts of a type those of a part, which is under `binders` of its binders.
-    fn add_part(&mut self, whole: &mut Facts, part: &QType, binders: u32) {
+    pub(crate) fn add_part(&mut self, whole: &mut Facts, part: &QType, binders: u32) {
         let facts = &self.table[part.ty.0 as usize];
         let in_qualifier = self.sets.of(part.qualifier.variables());
         let free = self.sets.union(facts.free, in_qualifier);
@@ -174,6 +196,9 @@ impl std::ops::Index<TypeId> for Types {
     type Output = Type;
 
     fn index(&self, id: TypeId) -> &Type {
-        self.table.get_index(id.0 as usize).expect("the type is from this table").0
+        match self.form(id) {
+            Form::Proved(ty) => ty,
+            Form::Data(_) => &Type::Var(Name::Bound(u32::MAX)),
+        }
     }
 }

@@ -28,15 +28,16 @@ impl Checker<'_, '_> {
         let first_local = self.context.next_order();
         let inside = self.top_level(block)?;
         block.statements.iter().for_each(|statement| self.context.unbind(statement.var()));
+        let locals = block.statements.iter().map(Statement::var);
         match block.result {
-            Some(result) => self.leave(block, first_local, result, inside),
+            Some(result) => self.leave(locals, first_local, result, inside),
             None => Ok(inside),
         }
     }
 
     /// `x : T^p`, and `p* ⊆ φ ∪ {♦}` if `♦ ∈ p`.
     fn t_val(&mut self, var: Var, init: TermId) -> Result<(), Refusal> {
-        let ty = self.term(init)?;
+        let ty = self.stored(init)?;
         if ty.qualifier.is_fresh() {
             self.context.observe_closure(&ty.qualifier).blame(Rule::Val, init)?;
         }
@@ -50,9 +51,8 @@ impl Checker<'_, '_> {
     }
 
     /// `U^r[p/x]` for each local. No fresh local may be in `U`, and no scoped one in `r` either.
-    fn leave(&mut self, block: &Block, first_local: u32, result: TermId, inside: QType) -> Typing {
+    pub(super) fn leave(&mut self, locals: impl Iterator<Item = Var>, first_local: u32, result: TermId, inside: QType) -> Typing {
         let context = &self.context;
-        let locals = block.statements.iter().map(Statement::var);
         let in_type: Vec<Var> = locals.filter(|&var| self.types.mentions(inside.ty, var)).collect();
 
         let mut unfolding = Unfolding { context, first_local, stuck: None };

@@ -1,4 +1,4 @@
-//! The declarative checker. It infers nothing, and accepts only what the proved rules derive.
+//! The declarative checker. It infers nothing, and accepts only what the rules derive.
 //!
 //! | module | judgement |
 //! | --- | --- |
@@ -7,9 +7,11 @@
 //! | `subtyping` | Γ ⊢ S <: T |
 //! | `subqualifying` | Γ ⊢ p <: q |
 //! | `context` | Γ, φ and transitive closures |
+//! | `data` | typing and subtyping for tuples and declared data, which the proof does not have |
 
 mod block;
 mod context;
+mod data;
 mod refusal;
 mod subqualifying;
 mod subtyping;
@@ -21,7 +23,9 @@ use self::context::{Context, Kind};
 pub use self::refusal::{Demand, Fault, Flaw, Refusal, Rule, Shape};
 use self::subqualifying::Subqualifying;
 pub use self::subtyping::SUBTYPING_FUEL;
-use crate::{Base, Program, QType, Qualifier, Term, TermId, Type, TypeId, Types, Var};
+use crate::data::Plainness;
+use crate::term::DataTerms;
+use crate::{Base, DataId, Program, QType, Qualifier, Term, TermId, Type, TypeId, Types, Var};
 
 /// Verifies `program`. Its table of types grows, and nothing else in it changes.
 ///
@@ -41,6 +45,9 @@ pub fn check_and_record(
     let mut checker = Checker {
         context: Context::new(program.variable_count()),
         terms: &program.terms,
+        data: &program.data,
+        plainness: Plainness::new(&program.types),
+        opened: FxHashSet::default(),
         bases: [Base::Unit, Base::Bool, Base::Int].map(|b| program.types.intern(Type::Base(b))),
         types: &mut program.types,
         subqualifying: Subqualifying::default(),
@@ -50,7 +57,8 @@ pub fn check_and_record(
     };
     let result = checker.top_level(&program.body)?;
     let closure_visits = checker.context.visits() + checker.subqualifying.visits;
-    Ok(Checked { result, closure_visits, context: checker.context })
+    let uses_recursive_data = checker.opened.iter().any(|&id| checker.types.is_recursive(id));
+    Ok(Checked { result, closure_visits, uses_recursive_data, context: checker.context })
 }
 
 /// What the checker found out about a program that it accepts.
@@ -58,6 +66,7 @@ pub fn check_and_record(
 pub struct Checked {
     result: QType,
     closure_visits: u64,
+    uses_recursive_data: bool,
     context: Context,
 }
 
@@ -72,6 +81,12 @@ impl Checked {
         self.context.get(var).map(|binding| &binding.ty)
     }
 
+    /// Whether the program builds or takes apart a value of a recursive declaration. The proof of
+    /// soundness does not cover those.
+    pub fn uses_recursive_data(&self) -> bool {
+        self.uses_recursive_data
+    }
+
     /// How many steps went into closures, overlaps and unfolding. It is the same on every run.
     pub fn closure_visits(&self) -> u64 {
         self.closure_visits
@@ -80,7 +95,11 @@ impl Checked {
 
 struct Checker<'a, 'r> {
     terms: &'a [Term],
+    data: &'a DataTerms,
     types: &'a mut Types,
+    plainness: Plainness,
+    /// The declarations whose fields some rule has used.
+    opened: FxHashSet<DataId>,
     /// By [`Base`].
     bases: [TypeId; 3],
     context: Context,

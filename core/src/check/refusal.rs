@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::{Atom, Base, QType, Qualifier, Sort, TermId, TypeId, Var};
+use crate::{Atom, Base, ConstructorId, QType, Qualifier, Sort, TermId, TypeId, Var};
 
 /// A premise that fails.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -47,6 +47,14 @@ pub enum Rule {
     Val,
     /// `t-scoped`.
     Scoped,
+    /// `t-con`, for a constructor.
+    Construct,
+    /// `t-tuple`.
+    Tuple,
+    /// `t-field`.
+    Field,
+    /// `t-match`.
+    Match,
 }
 
 impl fmt::Display for Rule {
@@ -68,6 +76,10 @@ impl fmt::Display for Rule {
             Rule::GrowingApp(Sort::Type) => "t-tapp♦",
             Rule::Val => "t-val",
             Rule::Scoped => "t-scoped",
+            Rule::Construct => "t-con",
+            Rule::Tuple => "t-tuple",
+            Rule::Field => "t-field",
+            Rule::Match => "t-match",
         })
     }
 }
@@ -138,6 +150,21 @@ pub enum Fault {
     },
     /// Subtyping used up [`SUBTYPING_FUEL`](crate::SUBTYPING_FUEL), so the premise is undecided.
     OutOfFuel,
+    /// A value that goes into data, or that is taken apart, is fresh.
+    FreshData,
+    /// A constructor or a pattern has the wrong number of fields.
+    FieldCount {
+        /// How many it has.
+        found: usize,
+        /// How many it must have.
+        expected: usize,
+    },
+    /// The type is not a tuple or a record with the field that is read.
+    NoSuchField(TypeId),
+    /// No value of the type is made by this constructor, or with `None`, is a tuple.
+    WrongConstructor(TypeId, Option<ConstructorId>),
+    /// A `match` has no arm for this constructor, or with `None`, no arm at all.
+    MissingArm(Option<ConstructorId>),
 }
 
 /// What makes a type ill formed in every context.
@@ -150,6 +177,12 @@ pub enum Flaw {
     LooseIndex,
     /// A self-reference or a function's parameter, bound inside the type, is used as a type.
     ValueAsType,
+    /// `♦` stands on a field, a component or a qualifier argument.
+    FreshInData,
+    /// A tuple has fewer than two components.
+    ShortTuple,
+    /// The arguments of a declaration are not one for each parameter, and of its sort.
+    WrongArguments,
 }
 
 /// Why a variable has to be observable.
@@ -172,6 +205,8 @@ pub enum Demand {
     Overlap,
     /// The fresh initialiser of a `val` reaches it.
     Closure,
+    /// It is in the qualifier of a named field that is taken out.
+    Field,
 }
 
 /// The outermost constructor of a type.
@@ -184,4 +219,6 @@ pub enum Shape {
     Ref,
     /// A function type or a universal type.
     Abs(Sort),
+    /// A tuple or declared data.
+    Data,
 }

@@ -3,6 +3,7 @@
 use super::context::Kind;
 use super::{Checker, Fault};
 use crate::sets::Set;
+use crate::types::Form::{Data, Proved};
 use crate::{Abstraction, Name, QType, Qualifier, Sort, Type, TypeId, deeper};
 
 /// How many pairs of distinct types one subtyping premise may compare.
@@ -26,15 +27,16 @@ impl Checker<'_, '_> {
         (self.types.facts(bound).free == Set::EMPTY).then_some(bound)
     }
 
-    fn shapes(&mut self, s: TypeId, t: TypeId) -> Result<bool, Fault> {
+    pub(super) fn shapes(&mut self, s: TypeId, t: TypeId) -> Result<bool, Fault> {
         // s-refl and s-top.
         if s == t || self.types[t] == Type::Top || self.subtypes.contains(&(s, t)) {
             return Ok(true);
         }
         self.fuel = self.fuel.checked_sub(1).ok_or(Fault::OutOfFuel)?;
-        let holds = deeper(|| match (self.types[s].clone(), self.types[t].clone()) {
-            (Type::Ref(first), Type::Ref(second)) => self.s_ref(&first, &second),
-            (Type::Abs(first), Type::Abs(second)) => self.s_abs(s, &first, &second),
+        let holds = deeper(|| match (self.types.form(s).clone(), self.types.form(t).clone()) {
+            (Proved(Type::Ref(first)), Proved(Type::Ref(second))) => self.s_ref(&first, &second),
+            (Proved(Type::Abs(first)), Proved(Type::Abs(second))) => self.s_abs(s, &first, &second),
+            (Data(first), Data(second)) => self.s_data(&first, &second),
             _ => self.s_tvar(s).map_or(Ok(false), |bound| self.shapes(bound, t)),
         })?;
         if holds {
@@ -44,12 +46,12 @@ impl Checker<'_, '_> {
     }
 
     /// sq-sub.
-    fn qualified(&mut self, s: &QType, t: &QType) -> Result<bool, Fault> {
+    pub(super) fn qualified(&mut self, s: &QType, t: &QType) -> Result<bool, Fault> {
         let excess = self.subqualifying.excess(&self.context, &s.qualifier, &t.qualifier);
         Ok(excess.is_none() && self.shapes(s.ty, t.ty)?)
     }
 
-    fn s_ref(&mut self, s: &QType, t: &QType) -> Result<bool, Fault> {
+    pub(super) fn s_ref(&mut self, s: &QType, t: &QType) -> Result<bool, Fault> {
         Ok(self.qualified(s, t)? && self.qualified(t, s)?)
     }
 

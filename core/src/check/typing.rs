@@ -26,9 +26,13 @@ impl Checker<'_, '_> {
             Term::Unit => self.untracked(Base::Unit),
             Term::Bool(_) => self.untracked(Base::Bool),
             Term::Int(_) => self.untracked(Base::Int),
+            Term::Var(Var::DATA) if let Some(term) = self.data.get(&id) => {
+                deeper(|| self.data_term(id, term))?
+            }
             Term::Var(var) => self.t_var(var).blame(Rule::Var, id)?,
             _ => deeper(|| self.compound(id))?,
         };
+        let ty = self.t_plain(ty);
         if let Some(record) = &mut self.record {
             record.insert(id, ty.clone());
         }
@@ -81,7 +85,7 @@ impl Checker<'_, '_> {
 
     /// Also the first half of t-refat and of t-scoped.
     pub(super) fn t_ref(&mut self, content: TermId, rule: Rule) -> Typing {
-        let referent = self.term(content)?;
+        let referent = self.stored(content)?;
         require(!referent.qualifier.is_fresh(), Fault::FreshContent).blame(rule, content)?;
         Ok(QType { ty: self.types.intern(Type::Ref(referent)), qualifier: Qualifier::fresh() })
     }
@@ -229,7 +233,7 @@ impl Checker<'_, '_> {
         require(is_base, Fault::WrongShape { found, expected: Shape::Base(base) }).blame(rule, term)
     }
 
-    fn larger(&mut self, first: TypeId, second: TypeId) -> Result<TypeId, Fault> {
+    pub(super) fn larger(&mut self, first: TypeId, second: TypeId) -> Result<TypeId, Fault> {
         if self.is_subtype(first, second)? {
             return Ok(second);
         }
@@ -237,11 +241,11 @@ impl Checker<'_, '_> {
         Ok(first)
     }
 
-    fn subtype(&mut self, found: TypeId, expected: TypeId) -> Result<(), Fault> {
+    pub(super) fn subtype(&mut self, found: TypeId, expected: TypeId) -> Result<(), Fault> {
         require(self.is_subtype(found, expected)?, Fault::NotSubtype { found, expected })
     }
 
-    fn subqualifier(&mut self, found: &Qualifier, expected: &Qualifier) -> Result<(), Fault> {
+    pub(super) fn subqualifier(&mut self, found: &Qualifier, expected: &Qualifier) -> Result<(), Fault> {
         match self.subqualifying.excess(&self.context, found, expected) {
             None => Ok(()),
             Some(excess) => Err(Fault::NotSubqualifier { excess, expected: expected.clone() }),

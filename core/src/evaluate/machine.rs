@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::compile::{Code, Op};
 use super::store::Store;
 use super::value::Heap;
-use super::{Arena, Closure, Limits, Observer, RunError, Trap, Value};
+use super::{Arena, Closure, Data, Limits, Observer, RunError, Trap, Value};
 use crate::{BinaryOp, Sort, TermId, UnaryOp};
 
 pub(super) fn run<O: Observer>(
@@ -14,6 +14,7 @@ pub(super) fn run<O: Observer>(
     observer: &mut O,
 ) -> Result<Value, RunError> {
     let mut machine = Machine {
+        code,
         next: 0,
         base: 0,
         stack: Vec::new(),
@@ -24,7 +25,7 @@ pub(super) fn run<O: Observer>(
         observer,
     };
     let mut steps = limits.steps;
-    while let Some(&(op, term)) = code.get(machine.next) {
+    while let Some(&(op, term)) = code.ops.get(machine.next) {
         steps = steps.checked_sub(1).ok_or(RunError { term, trap: Trap::StepLimit })?;
         machine.next += 1;
         machine.step(op, term).map_err(|trap| RunError { term, trap })?;
@@ -33,6 +34,7 @@ pub(super) fn run<O: Observer>(
 }
 
 struct Machine<'a, O> {
+    code: &'a Code,
     /// The next instruction.
     next: usize,
     /// Where the current frame starts in `stack`.
@@ -63,7 +65,7 @@ impl<O: Observer> Machine<'_, O> {
                 let Value::Closure(running) = &self.stack[self.base] else {
                     return Err(Trap::Stuck);
                 };
-                self.stack.push(running.0.captured[index as usize].clone());
+                self.stack.push(running.0.captured.values[index as usize].clone());
             }
             Op::Stuck => return Err(Trap::Stuck),
             Op::Unary(op) => {
@@ -144,6 +146,27 @@ impl<O: Observer> Machine<'_, O> {
                 self.stack.truncate(self.stack.len() - count as usize);
                 self.stack.push(value);
             }
+            Op::Pack { layout, fields } => {
+                let fields = self.stack.drain(self.stack.len() - fields as usize..).collect();
+                let layout = layout.map(|layout| Rc::clone(&self.code.layouts[layout as usize]));
+                self.stack.push(Value::Data(Data::new(&self.heap, layout, fields)));
+                self.check_memory()?;
+            }
+            Op::Select(name) => {
+                let data = self.pop_data()?;
+                let field = data.field(&self.code.fields[name as usize]).ok_or(Trap::Stuck)?;
+                self.stack.push(field.clone());
+            }
+            Op::Unpack { layout, fields } => {
+                let data = self.pop_data()?;
+                let wanted = layout.map(|layout| self.code.layouts[layout as usize].id);
+                if data.constructor() == wanted && data.fields().len() == fields as usize {
+                    self.stack.extend_from_slice(data.fields());
+                    self.stack.push(Value::Bool(true));
+                } else {
+                    self.stack.extend([Value::Data(data), Value::Bool(false)]);
+                }
+            }
             Op::Bind(var, slot) => self.observer.bound(var, &self.stack[self.base + slot as usize]),
         }
         Ok(())
@@ -168,6 +191,10 @@ impl<O: Observer> Machine<'_, O> {
         let Value::Ref(arena, offset) = self.pop() else { return Err(Trap::Stuck) };
         self.observer.touched(term, arena);
         Ok((arena, offset))
+    }
+
+    fn pop_data(&mut self) -> Result<Data, Trap> {
+        if let Value::Data(data) = self.pop() { Ok(data) } else { Err(Trap::Stuck) }
     }
 
     fn pop(&mut self) -> Value {

@@ -4,10 +4,12 @@
 //! goes wrong in them.
 
 mod compile;
+mod data;
 mod machine;
 mod store;
 mod value;
 
+pub use self::data::Data;
 pub use self::value::{Arena, Closure, Value};
 use crate::{Program, TermId, Var};
 
@@ -31,7 +33,7 @@ pub fn evaluate<O: Observer>(
 pub struct Limits {
     /// Machine instructions, of which a term takes about one. The default is 100 million.
     pub steps: u64,
-    /// Bytes of stack, closures and arenas. The default is 512 MiB.
+    /// Bytes of stack, closures, data and arenas. The default is 512 MiB.
     pub memory: usize,
 }
 
@@ -83,7 +85,8 @@ pub trait Observer {
     /// a frame for each tail call so that every call returns.
     const WATCHES: bool = true;
 
-    /// A `val`, a scoped `val`, a self-reference or a function's parameter gets its value.
+    /// A `val`, a scoped `val`, a self-reference, a function's parameter or a binder of a pattern
+    /// gets its value.
     fn bound(&mut self, var: Var, value: &Value) {}
 
     /// The abstraction `term` is evaluated.

@@ -7,6 +7,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
+use super::Data;
 use crate::Sort;
 
 /// An arena. They are numbered from 0 in order of creation, and no number is used again.
@@ -20,7 +21,8 @@ impl Arena {
     }
 }
 
-/// What a term evaluates to. It displays as `42`, `true`, `()`, `<ref>` or `<function>`.
+/// What a term evaluates to. It displays as `42`, `true`, `()`, `<ref>`, `<function>`,
+/// `(1, true)` or `Cons(1, Nil)`.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub enum Value {
@@ -34,11 +36,13 @@ pub enum Value {
     Ref(Arena, u32),
     /// A function or a type abstraction.
     Closure(Closure),
+    /// A tuple, or a constructor with its fields.
+    Data(Data),
 }
 
 impl Value {
     /// The arenas that the value reaches, in ascending order. A reference reaches only its own
-    /// arena, and a closure reaches what the values of its free variables do.
+    /// arena, a closure what the values of its free variables do, and data what its fields do.
     pub fn arenas(&self) -> Vec<Arena> {
         let mut arenas = Vec::new();
         let mut seen = FxHashSet::default();
@@ -47,8 +51,9 @@ impl Value {
             match value {
                 Value::Ref(arena, _) => arenas.push(*arena),
                 Value::Closure(closure) if seen.insert(closure.id()) => {
-                    pending.extend(&closure.0.captured);
+                    pending.extend(&closure.0.captured.values);
                 }
+                Value::Data(data) if seen.insert(data.id()) => pending.extend(data.fields()),
                 _ => {}
             }
         }
@@ -66,6 +71,7 @@ impl fmt::Display for Value {
             Value::Int(value) => value.fmt(f),
             Value::Ref(..) => f.write_str("<ref>"),
             Value::Closure(_) => f.write_str("<function>"),
+            Value::Data(data) => data.fmt(f),
         }
     }
 }
@@ -78,13 +84,18 @@ pub(super) struct Environment {
     pub sort: Sort,
     /// The body's first instruction.
     pub entry: u32,
-    pub captured: SmallVec<[Value; 3]>,
-    id: u64,
+    pub captured: Held,
+}
+
+/// The values inside a closure or inside data, entered in the account of the run.
+pub(super) struct Held {
+    pub values: SmallVec<[Value; 3]>,
+    pub id: u64,
     bytes: usize,
     heap: Rc<Heap>,
 }
 
-/// The account of a run's closures. They form no cycle, so counting references frees them all.
+/// The account of a run's closures and data. They form no cycle, so counting references frees them all.
 #[derive(Default)]
 pub(super) struct Heap {
     created: Cell<u64>,
@@ -98,15 +109,13 @@ impl Closure {
         entry: u32,
         captured: SmallVec<[Value; 3]>,
     ) -> Self {
-        let bytes = size_of::<Environment>() + size_of_val(&captured[..]);
-        heap.bytes.set(heap.bytes.get() + bytes);
-        let id = heap.created.replace(heap.created.get() + 1);
-        Self(Rc::new(Environment { sort, entry, captured, id, bytes, heap: Rc::clone(heap) }))
+        let captured = Held::new(heap, size_of::<Environment>(), captured);
+        Self(Rc::new(Environment { sort, entry, captured }))
     }
 
     /// A number that no other closure of the same run has.
     pub fn id(&self) -> u64 {
-        self.0.id
+        self.0.captured.id
     }
 }
 
@@ -116,15 +125,28 @@ impl fmt::Debug for Closure {
     }
 }
 
-impl Drop for Environment {
-    /// A chain of closures can be millions long, so it is taken apart in a loop.
+impl Held {
+    /// `holder` is the size of what the values are in.
+    pub fn new(heap: &Rc<Heap>, holder: usize, values: SmallVec<[Value; 3]>) -> Self {
+        let bytes = holder + size_of_val(&values[..]);
+        heap.bytes.set(heap.bytes.get() + bytes);
+        let id = heap.created.replace(heap.created.get() + 1);
+        Self { values, id, bytes, heap: Rc::clone(heap) }
+    }
+}
+
+impl Drop for Held {
+    /// A chain of closures or of data can be millions long, so it is taken apart in a loop.
     fn drop(&mut self) {
         self.heap.bytes.set(self.heap.bytes.get() - self.bytes);
-        while let Some(value) = self.captured.pop() {
-            if let Value::Closure(Closure(shared)) = value
-                && let Some(mut last) = Rc::into_inner(shared)
-            {
-                self.captured.append(&mut last.captured);
+        while let Some(value) = self.values.pop() {
+            let last = match value {
+                Value::Closure(Closure(shared)) => Rc::into_inner(shared).map(|it| it.captured),
+                Value::Data(Data(shared)) => Rc::into_inner(shared).map(|it| it.fields),
+                _ => None,
+            };
+            if let Some(mut last) = last {
+                self.values.append(&mut last.values);
             }
         }
     }

@@ -4,11 +4,16 @@
 //! operands. The height of the frame is known at each instruction, so a variable is one slot of the
 //! frame or of the closure.
 
-use indexmap::IndexSet;
+mod data;
+
+use std::rc::Rc;
+
+use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
+use super::data::Layout;
 use crate::{
-    BinaryOp, Block, Function, Placement, Program, Sort, Statement, Term, TermId, UnaryOp, Var,
+    BinaryOp, Block, ConstructorId, Function, Placement, Program, Sort, Statement, Term, TermId, UnaryOp, Var,
     deeper,
 };
 
@@ -46,18 +51,35 @@ pub(super) enum Op {
     Slide(u32),
     /// Reports that a slot is now the variable.
     Bind(Var, u32),
+    /// Makes data of that many values. A tuple has no layout.
+    Pack {
+        layout: Option<u32>,
+        fields: u32,
+    },
+    /// Reads the field that has this place in [`Code::fields`].
+    Select(u32),
+    /// Replaces such data by its fields and `true`, and puts `false` above any other.
+    Unpack {
+        layout: Option<u32>,
+        fields: u32,
+    },
 }
 
-/// Each instruction with the term that it belongs to. The program ends after the last one.
-pub(super) type Code = Vec<(Op, TermId)>;
+#[derive(Default)]
+pub(super) struct Code {
+    /// Each instruction with the term that it belongs to. The program ends after the last one.
+    pub ops: Vec<(Op, TermId)>,
+    pub layouts: IndexMap<ConstructorId, Rc<Layout>, FxBuildHasher>,
+    pub fields: Vec<Box<str>>,
+}
 
 pub(super) fn compile(program: &Program, is_watched: bool) -> Code {
-    let mut compiler = Compiler { program, is_watched, code: Vec::new(), frame: Frame::default() };
+    let mut compiler = Compiler { program, is_watched, code: Code::default(), frame: Frame::default() };
     compiler.block(&program.body, 0, Position::Inner);
     // No closure supplies the top level's free variables.
     let mut code = compiler.code;
     for &index in &compiler.frame.uses_of_captured {
-        code[index as usize].0 = Op::Stuck;
+        code.ops[index as usize].0 = Op::Stuck;
     }
     code
 }
@@ -91,6 +113,9 @@ impl Compiler<'_> {
             Term::Unit => self.emit(Op::Unit, id),
             Term::Bool(value) => self.emit(Op::Bool(value), id),
             Term::Int(value) => self.emit(Op::Int(value), id),
+            Term::Var(_) if let Some(term) = program.data(id) => {
+                self.data(id, term, height, position);
+            }
             Term::Var(var) => self.variable(var, id),
             Term::Ascribe(term, _) => self.term(term, height, position),
             Term::NewRef(content, Placement::Fresh) => {
@@ -152,9 +177,9 @@ impl Compiler<'_> {
         let to_second = self.reserve(id);
         self.arm(id, arms[0], height, place);
         let to_end = self.reserve(id);
-        self.code[to_second].0 = Op::JumpUnless(self.next());
+        self.code.ops[to_second].0 = Op::JumpUnless(self.next());
         self.arm(id, arms[1], height, place);
-        self.code[to_end].0 = Op::Jump(self.next());
+        self.code.ops[to_end].0 = Op::Jump(self.next());
     }
 
     fn arm(&mut self, id: TermId, arm: Arm, height: u32, position: Position) {
@@ -175,7 +200,7 @@ impl Compiler<'_> {
         }
         self.term(function.body, 2, if self.is_watched { Position::Inner } else { Position::Tail });
         self.emit(Op::Return, id);
-        self.code[over].0 = Op::Jump(self.next());
+        self.code.ops[over].0 = Op::Jump(self.next());
 
         let captured = std::mem::replace(&mut self.frame, outer).captured;
         captured.iter().for_each(|&var| self.variable(var, id));
@@ -218,17 +243,17 @@ impl Compiler<'_> {
     }
 
     fn emit(&mut self, op: Op, id: TermId) {
-        self.code.push((op, id));
+        self.code.ops.push((op, id));
     }
 
     /// Leaves room for a jump whose target is not known yet.
     fn reserve(&mut self, id: TermId) -> usize {
         self.emit(Op::Stuck, id);
-        self.code.len() - 1
+        self.code.ops.len() - 1
     }
 
     fn next(&self) -> u32 {
-        self.code.len() as u32
+        self.code.ops.len() as u32
     }
 }
 
