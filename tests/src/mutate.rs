@@ -1,5 +1,7 @@
 //! Small changes to a core program, each of which the checker must refuse unless it is safe.
 
+use std::collections::BTreeMap;
+
 use reach_core::{
     Block, Limits, Placement, Program, Statement, Term, TermId, Trap, check, evaluate,
 };
@@ -42,11 +44,15 @@ impl Mutation {
     /// The fates of up to `limit` mutants of `core`.
     pub fn fates(self, core: &CoreProgram, limit: usize) -> Vec<Fate> {
         let program = core.program();
+        let data: BTreeMap<_, _> = program.data_terms().map(|(id, it)| (id.index(), it)).collect();
         let replaced = |(index, term): (usize, Term)| {
             let mut mutant = Program::default();
             (mutant.types, mutant.body) = (program.types.clone(), program.body.clone());
             for (at, old) in program.terms().iter().enumerate() {
-                mutant.add(if at == index { &term } else { old }.clone());
+                match data.get(&at).filter(|_| at != index) {
+                    Some(&old) => mutant.add_data(old.clone()),
+                    None => mutant.add(if at == index { &term } else { old }.clone()),
+                };
             }
             fate(mutant)
         };
@@ -54,7 +60,10 @@ impl Mutation {
         let changes: Vec<_> = match self {
             Self::DropAtom | Self::DropFresh => return self.dropped(&core.to_string(), limit),
             Self::RemoveCoercion => terms
-                .filter_map(|(index, term)| Some((index, program[coerced(program, term)?].clone())))
+                .filter_map(|(index, term)| {
+                    let block = Block { statements: Vec::new(), result: Some(coerced(program, term)?) };
+                    Some((index, Term::Block(block.into())))
+                })
                 .collect(),
             // A scope at the top level ends with the program.
             Self::AddScoped => terms

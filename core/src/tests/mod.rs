@@ -1,5 +1,6 @@
 //! The crate's tests. Their programs are written in the notation that `notation` describes.
 
+mod data;
 mod evaluation;
 mod growth;
 mod notation;

@@ -40,6 +40,13 @@ impl Verified {
         }
     }
 
+    pub(crate) fn core(&self) -> Option<&CoreProgram> {
+        match self {
+            Verified::Surface(_) => None,
+            Verified::Core(result) => result.as_deref().ok(),
+        }
+    }
+
     pub(crate) fn diagnostics(&self) -> &[Diagnostic] {
         match self {
             Verified::Surface(analysis) => analysis.diagnostics(),

@@ -38,23 +38,20 @@ pub(crate) fn rest(
 
 /// Breaks the innermost statement around each of `places`, which are sorted.
 fn leave_out(ast: &mut Ast, places: &[Span]) {
-    let functions = ast.exprs.iter().filter_map(|(id, expr)| match &expr.kind {
-        ExprKind::Function(function) => Some((id, function.name?)),
+    let blocks = ast.exprs.iter().filter_map(|(_, expr)| match &expr.kind {
+        ExprKind::Block(body) => Some(body),
         _ => None,
     });
-    let names: rustc_hash::FxHashMap<_, _> = functions.collect();
+    let statements = blocks.flatten().chain(&ast.body);
+    let names: rustc_hash::FxHashMap<_, _> =
+        statements.map(|statement| (statement.span, ast.defined_by(&statement.kind))).collect();
     let mut is_left_out = vec![false; places.len()];
     let mut visit = |statement: &mut Statement| {
         let [first, end] = [statement.span.start, statement.span.end]
             .map(|offset| places.partition_point(|place| place.start < offset));
         if is_left_out[first..end].contains(&false) {
             is_left_out[first..end].fill(true);
-            statement.kind = StatementKind::Broken(match &statement.kind {
-                StatementKind::Val { names, .. } | StatementKind::Broken(names) => names.clone(),
-                StatementKind::Def(function) => names.get(function).copied().into_iter().collect(),
-                StatementKind::Alias { name, .. } => vec![*name],
-                StatementKind::Expr(_) => Vec::new(),
-            });
+            statement.kind = StatementKind::Broken(names[&statement.span].clone());
         }
     };
     // A block is made after the blocks inside it.

@@ -1,6 +1,6 @@
 //! A core program with the names and positions that the calculus does not know.
 
-use reach_core::Program;
+use reach_core::{Program, Var};
 
 use crate::Span;
 use crate::syntax::ast::Symbol;
@@ -13,6 +13,10 @@ pub(crate) struct NamedCore {
     pub spans: Vec<Span>,
     /// What each variable would like to be called, by its number.
     pub names: Vec<VarName>,
+    /// The same for the parameters of each declaration, by [`reach_core::DataId::index`].
+    pub parameters: Vec<Vec<VarName>>,
+    /// Where each `val` and `def` has its name, if the program was read from text.
+    pub vals: Vec<(Span, Var)>,
 }
 
 /// A variable's preferred name. The printer changes it where two variables would be confused.

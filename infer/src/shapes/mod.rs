@@ -168,3 +168,7 @@ pub(crate) fn too_large(span: Span) -> Diagnostic {
         format!("one type may have {TYPE_SIZE} nodes, and all of them together a size in proportion to the program's"),
     )
 }
+
+fn not_inferred(span: Span) -> Diagnostic {
+    Diagnostic::new(Code::Syntax, "data and loops are not inferred", span, "write this as core")
+}

@@ -27,6 +27,10 @@ impl Shaper<'_> {
                 let qualifier = Some(self.qualifier(qualifier));
                 self.add_written(Written { qualifier, span, ..self.tree.written[inner] })
             }
+            TypeKind::Tuple(_) | TypeKind::Qualifier(_) => {
+                self.report(super::not_inferred(span));
+                self.leaf(ShapeId::error(), span)
+            }
             TypeKind::Function(function) => self.function_type(function, span),
             TypeKind::Forall(forall) => self.forall_type(forall, span),
         })
@@ -37,6 +41,7 @@ impl Shaper<'_> {
         for &atom in &qualifier.atoms {
             match atom {
                 ast::Atom::Fresh => resolved.is_fresh = true,
+                ast::Atom::Star => self.report(crate::syntax::misplaced_star(qualifier.span)),
                 ast::Atom::Name { symbol, hidden_by, span } => {
                     let Some(binder) = self.resolve(symbol, hidden_by, span) else { continue };
                     self.tree.binders[binder].is_in_qualifier = true;

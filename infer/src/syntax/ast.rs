@@ -91,6 +91,19 @@ pub(crate) struct Binder {
     pub span: Span,
 }
 
+/// A name that cannot be `_`: that of a declaration, a constructor or a field.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Name {
+    pub symbol: Symbol,
+    pub span: Span,
+}
+
+impl From<Name> for Binder {
+    fn from(Name { symbol, span }: Name) -> Self {
+        Self { symbol: Some(symbol), span }
+    }
+}
+
 #[derive(Debug)]
 pub(crate) struct Statement {
     pub kind: StatementKind,
@@ -106,6 +119,12 @@ pub(crate) enum StatementKind {
     },
     /// The expression is a [`Function`] whose name is the one defined.
     Def(ExprId),
+    /// Two or more such functions, joined by `and`.
+    Defs(Vec<ExprId>),
+    /// `val pattern = init`.
+    Destructure(Box<Pattern>, ExprId),
+    /// One or more declarations, joined by `and`.
+    Data(Vec<Declaration>),
     Alias {
         name: Binder,
         parameters: Vec<Binder>,
@@ -151,6 +170,97 @@ pub(crate) enum ExprKind {
         init: ExprId,
         placement: Placement,
     },
+    Tuple(Vec<ExprId>),
+    Field(ExprId, Name),
+    Match(ExprId, Vec<Arm>),
+    /// The test, and a `Block`.
+    While(ExprId, ExprId),
+}
+
+/// `data name[parameters] = constructors`. A record has one constructor, with its own name.
+#[derive(Debug)]
+pub(crate) struct Declaration {
+    pub name: Name,
+    /// Each is a type or a qualifier, never both, and has no bound.
+    pub parameters: Vec<TypeParameter>,
+    pub constructors: Vec<Constructor>,
+    /// From its name on.
+    pub span: Span,
+}
+
+#[derive(Debug)]
+pub(crate) struct Constructor {
+    pub name: Name,
+    pub fields: Vec<Field>,
+}
+
+#[derive(Debug)]
+pub(crate) struct Field {
+    pub name: Name,
+    pub ty: TypeId,
+}
+
+#[derive(Debug)]
+pub(crate) struct Arm {
+    pub pattern: Pattern,
+    /// Anything but one expression is a `Block` that has no braces.
+    pub body: ExprId,
+}
+
+#[derive(Debug)]
+pub(crate) struct Pattern {
+    pub kind: PatternKind,
+    pub span: Span,
+}
+
+#[derive(Debug)]
+pub(crate) enum PatternKind {
+    /// `_`, a variable, or a constructor without fields.
+    Name(Binder),
+    Constructor(Name, Vec<Pattern>),
+    Tuple(Vec<Pattern>),
+    Unit,
+    Bool(bool),
+    Int(i64),
+}
+
+impl Pattern {
+    /// Its names that have no parentheses, from left to right. Some may be constructors.
+    pub(crate) fn names(&self) -> Vec<Binder> {
+        let (mut names, mut pending) = (Vec::new(), vec![self]);
+        while let Some(pattern) = pending.pop() {
+            match &pattern.kind {
+                PatternKind::Name(name) => names.push(*name),
+                PatternKind::Constructor(_, parts) | PatternKind::Tuple(parts) => {
+                    pending.extend(parts.iter().rev());
+                }
+                PatternKind::Unit | PatternKind::Bool(_) | PatternKind::Int(_) => {}
+            }
+        }
+        names
+    }
+}
+
+impl Ast {
+    /// The values, types and constructors that `statement` defines.
+    pub(crate) fn defined_by(&self, statement: &StatementKind) -> Vec<Binder> {
+        let name = |&id: &ExprId| match &self.exprs[id].kind {
+            ExprKind::Function(function) => function.name,
+            _ => None,
+        };
+        match statement {
+            StatementKind::Val { names, .. } | StatementKind::Broken(names) => names.clone(),
+            StatementKind::Def(function) => name(function).into_iter().collect(),
+            StatementKind::Defs(functions) => functions.iter().filter_map(name).collect(),
+            StatementKind::Destructure(pattern, _) => pattern.names(),
+            StatementKind::Alias { name, .. } => vec![*name],
+            StatementKind::Data(group) => {
+                let constructors = group.iter().flat_map(|it| &it.constructors).map(|it| it.name);
+                group.iter().map(|it| it.name).chain(constructors).map(Binder::from).collect()
+            }
+            StatementKind::Expr(_) => Vec::new(),
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -224,8 +334,11 @@ pub(crate) struct Type {
 pub(crate) enum TypeKind {
     Base(Base),
     Top,
-    /// A type variable, or an alias with its arguments.
+    /// A type variable, or an alias or a declaration with its arguments.
     Named(Symbol, Vec<TypeId>),
+    /// `^q`, which is only ever one of those arguments.
+    Qualifier(Qualifier),
+    Tuple(Vec<TypeId>),
     Ref(TypeId),
     Parenthesized(TypeId),
     Qualified(TypeId, Qualifier),
@@ -258,9 +371,17 @@ pub(crate) struct Qualifier {
     pub span: Span,
 }
 
+impl Qualifier {
+    pub(crate) fn is_star(&self) -> bool {
+        matches!(self.atoms[..], [Atom::Star])
+    }
+}
+
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Atom {
     Fresh,
+    /// `*`.
+    Star,
     /// `name@hidden_by`.
     Name {
         symbol: Symbol,

@@ -195,6 +195,8 @@ impl<'a> Lexer<'a> {
             [b'>', ..] => (Kind::Greater, 1),
             [b'&', b'&', ..] => (Kind::And, 2),
             [b'|', b'|', ..] => (Kind::Or, 2),
+            [b'|', ..] => (Kind::Bar, 1),
+            [b'.', ..] => (Kind::Dot, 1),
             [b'^', ..] => (Kind::Caret, 1),
             [b'@', ..] => (Kind::AtSign, 1),
             [b'~', ..] => (Kind::Tilde, 1),

@@ -27,7 +27,6 @@ pub(super) fn explain(text: &str, span: Span) -> Diagnostic {
         '"' | '\'' | '“' | '”' | '‘' | '’' => {
             error.note("the language has no strings or characters")
         }
-        '.' => error.note("the language has no fields or methods: read a reference with `!r`"),
         '\\' => error.note("a function is written `x => body`"),
         _ => error,
     }
@@ -59,4 +58,10 @@ fn replacement(c: char) -> Option<String> {
         }
     };
     Some(text.to_owned())
+}
+
+/// The error for a `*` in the qualifier at `span`, which is not that of a field or a component.
+pub(crate) fn misplaced_star(span: Span) -> Diagnostic {
+    let message = "`*` is only ever the whole qualifier of a field, or of a tuple's component";
+    Diagnostic::new(Code::Syntax, message, span, "this is neither")
 }

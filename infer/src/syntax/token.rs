@@ -12,8 +12,8 @@ pub(super) struct Token {
     pub closer: u32,
 }
 
-/// `type`, `forall`, `at`, `scoped` and the built-in types are names here: the parser knows them
-/// by where they stand.
+/// `type`, `forall`, `at`, `scoped`, the words of data and loops, and the built-in types are names
+/// here: the parser knows them by where they stand.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Kind {
     Name,
@@ -35,6 +35,8 @@ pub(super) enum Kind {
     OpenBrace,
     CloseBrace,
     Comma,
+    Dot,
+    Bar,
     Semicolon,
     Colon,
     Equals,

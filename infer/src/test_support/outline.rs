@@ -59,10 +59,17 @@ pub fn outline(text: &str) -> Option<Outline> {
     }
     let mut outline = Outline::default();
     let (mut bodies, mut binders) = (vec![&ast.body], Vec::new());
+    // The body of a loop or of an arm, and the function of a `def`, do not stand by themselves.
+    let mut attached = Vec::new();
     for (_, expr) in ast.exprs.iter() {
         match &expr.kind {
             ExprKind::Unit => continue,
             ExprKind::Block(body) => bodies.push(body),
+            ExprKind::While(_, body) => attached.push(ast.exprs[*body].span),
+            ExprKind::Match(_, arms) => {
+                let bodies = arms.iter().map(|arm| &ast.exprs[arm.body]);
+                attached.extend(bodies.filter(|it| matches!(it.kind, ExprKind::Block(_))).map(|it| it.span));
+            }
             ExprKind::NewRef { placement: Placement::Scoped, .. } => outline.scoped.push(expr.span),
             ExprKind::Function(function) => {
                 outline.functions.push(expr.span);
@@ -87,13 +94,14 @@ pub fn outline(text: &str) -> Option<Outline> {
     }
     for written in bodies.iter().copied().flatten() {
         match written.kind {
-            StatementKind::Def(function) => {
-                outline.expressions.retain(|&span| span != ast.exprs[function].span);
-            }
+            StatementKind::Def(function) => attached.push(ast.exprs[function].span),
+            StatementKind::Defs(ref group) => attached.extend(group.iter().map(|&it| ast.exprs[it].span)),
             StatementKind::Val { ref names, .. } => binders.extend(names),
             _ => {}
         }
     }
+    attached.sort_unstable();
+    outline.expressions.retain(|span| attached.binary_search(span).is_err());
     let statements = |body: &Vec<_>| body.iter().map(|written| statement(&ast, written)).collect();
     outline.bodies = bodies.into_iter().map(statements).collect();
     outline.types = ast.types.iter().map(|(_, ty)| ty.span).collect();

@@ -139,11 +139,13 @@ impl Walker<'_> {
         let statements = body.iter().map(|statement| statement.span).collect();
         let level = self.levels.push(Level { parent, extent, statements });
         for statement in body {
-            if let StatementKind::Val { init: expr, .. }
-            | StatementKind::Def(expr)
-            | StatementKind::Expr(expr) = statement.kind
-            {
-                self.expr(expr, level);
+            match statement.kind {
+                StatementKind::Val { init: expr, .. }
+                | StatementKind::Destructure(_, expr)
+                | StatementKind::Def(expr)
+                | StatementKind::Expr(expr) => self.expr(expr, level),
+                StatementKind::Defs(ref group) => self.exprs(group.iter().copied(), level),
+                _ => {}
             }
         }
     }
@@ -170,12 +172,17 @@ impl Walker<'_> {
             ExprKind::Ascribe(operand, _)
             | ExprKind::Unary(_, operand)
             | ExprKind::Deref(operand)
+            | ExprKind::Field(operand, _)
             | ExprKind::TypeApply(operand, _) => self.expr(operand, level),
-            ExprKind::Binary(_, left, right) | ExprKind::Assign(left, right) => {
+            ExprKind::Binary(_, left, right) | ExprKind::Assign(left, right) | ExprKind::While(left, right) => {
                 self.exprs([left, right], level);
             }
             ExprKind::If { condition, then, otherwise } => {
                 self.exprs([condition, then].into_iter().chain(otherwise), level);
+            }
+            ExprKind::Tuple(ref parts) => self.exprs(parts.iter().copied(), level),
+            ExprKind::Match(subject, ref arms) => {
+                self.exprs(arms.iter().map(|arm| arm.body).chain([subject]), level);
             }
             ExprKind::Call(callee, ref arguments) => {
                 self.exprs(arguments.iter().copied().chain([callee]), level);

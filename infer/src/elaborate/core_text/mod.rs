@@ -2,16 +2,19 @@
 
 mod names;
 mod print;
+mod print_data;
 mod print_type;
 mod read;
+mod read_data;
 mod read_type;
+mod roots;
 mod run;
 mod size;
 #[cfg(test)]
 mod tests;
 mod verify;
 
-use reach_core::{Limits, Program, Value};
+use reach_core::{Checked, Limits, Program, Value};
 
 pub(crate) use self::print::print;
 pub(crate) use self::read::read;
@@ -51,7 +54,7 @@ pub fn check_core(text: &str) -> Result<CoreProgram, Vec<Diagnostic>> {
     let symbols = ast.symbols;
     let checked = verify(&mut core, &symbols).map_err(|refusal| vec![refusal])?;
     let result_type = print_type::describe(&core, &symbols, checked.result());
-    Ok(CoreProgram { core, symbols, result_type })
+    Ok(CoreProgram { core, symbols, checked, result_type })
 }
 
 /// A core program that the checker has accepted. It displays as its text.
@@ -59,6 +62,7 @@ pub fn check_core(text: &str) -> Result<CoreProgram, Vec<Diagnostic>> {
 pub struct CoreProgram {
     core: NamedCore,
     symbols: Symbols,
+    checked: Checked,
     result_type: String,
 }
 

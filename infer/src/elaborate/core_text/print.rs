@@ -1,7 +1,7 @@
 //! A core program as text that reads back as the same program.
 
 use reach_core::{
-    BinaryOp, Block, Function, Name, Placement, Statement, Term, TermId, UnaryOp, Var,
+    BinaryOp, Block, DataTerm, Function, Name, Placement, Statement, Term, TermId, UnaryOp, Var,
 };
 
 use super::names::{BinderId, Namespace, Role, Site};
@@ -19,6 +19,7 @@ const INDENT_LEVELS: usize = 32;
 pub(crate) fn print(core: &NamedCore, symbols: &Symbols) -> String {
     let body = &core.program.body;
     Printer::text(core, symbols, usize::MAX, |printer| {
+        printer.declarations();
         printer.statements(body);
         if !body.statements.is_empty() || body.result.is_some() {
             printer.put("\n");
@@ -28,7 +29,7 @@ pub(crate) fn print(core: &NamedCore, symbols: &Symbols) -> String {
 
 /// How tightly a term holds together, loosest first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Level {
+pub(super) enum Level {
     /// Like `Any`, but an `else` follows, which an `if` without one would take for its own.
     BeforeElse,
     Any,
@@ -143,10 +144,16 @@ impl<'a> Printer<'a> {
         *inner
     }
 
-    fn term(&mut self, id: TermId, level: Level) {
+    pub(super) fn term(&mut self, id: TermId, level: Level) {
         let term = self.at(id);
         deeper(|| {
-            if Level::of(term) < level {
+            if let Some(term) = self.core.program.data(id) {
+                let is_loose = matches!(term, DataTerm::Match(..)) && level > Level::Any;
+                let [open, close] = if is_loose { ["(", ")"] } else { ["", ""] };
+                self.put(open);
+                self.data_term(term);
+                self.put(close);
+            } else if Level::of(term) < level {
                 self.put("(");
                 self.bare_term(term, Level::Any);
                 self.put(")");
@@ -282,7 +289,7 @@ impl<'a> Printer<'a> {
         });
     }
 
-    fn set_binders(&mut self, var: Var, binders: Binders) {
+    pub(super) fn set_binders(&mut self, var: Var, binders: Binders) {
         if self.free.len() <= var.index() {
             self.free.resize(var.index() + 1, None);
         }
@@ -293,14 +300,14 @@ impl<'a> Printer<'a> {
         &self.core.program[id]
     }
 
-    fn on_new_line(&mut self, print: impl FnOnce(&mut Self)) {
+    pub(super) fn on_new_line(&mut self, print: impl FnOnce(&mut Self)) {
         self.indent += 1;
         self.break_line();
         print(self);
         self.indent -= 1;
     }
 
-    fn break_line(&mut self) {
+    pub(super) fn break_line(&mut self) {
         self.put("\n");
         self.line = self.out.len();
         (0..self.indent.min(INDENT_LEVELS)).for_each(|_| self.put("  "));

@@ -1,9 +1,10 @@
 //! The printer's state, and how it prints types and binders.
 
-use reach_core::{Abstraction, Atom, Base, Name, QType, Qualifier, Sort, Type, TypeId, Var};
+use reach_core::{Abstraction, Atom, Base, DataType, Name, QType, Qualifier, Sort, Type, TypeId, Var};
 use smallvec::SmallVec;
 
 use super::names::{BinderId, Names, Namespace, Role, Site, Walk};
+use super::print_data::DataNames;
 use crate::deeper;
 use crate::elaborate::named::{NamedCore, VarName};
 use crate::syntax::ast::Symbols;
@@ -39,6 +40,7 @@ pub(super) struct Head {
 pub(super) struct Printer<'a> {
     pub core: &'a NamedCore,
     pub names: Names<'a>,
+    pub data: DataNames,
     pub out: String,
     /// Where the current line starts in `out`.
     pub line: usize,
@@ -46,7 +48,7 @@ pub(super) struct Printer<'a> {
     /// The binders of the variables in scope, by their numbers.
     pub free: Vec<Option<Binders>>,
     /// The binders inside the type being printed, outermost first.
-    bound: Vec<Binders>,
+    pub bound: Vec<Binders>,
     parts_left: usize,
 }
 
@@ -61,6 +63,7 @@ impl<'a> Printer<'a> {
         let mut printer = Self {
             core,
             names: Names::new(symbols),
+            data: DataNames::new(core, symbols),
             out: String::new(),
             line: 0,
             indent: 0,
@@ -127,7 +130,7 @@ impl<'a> Printer<'a> {
     }
 
     /// A type that can stand before `=>`.
-    fn simple_type(&mut self, ty: &QType) {
+    pub fn simple_type(&mut self, ty: &QType) {
         if matches!(self.core.program.types[ty.ty], Type::Abs(_)) {
             self.put("(");
             self.shape(ty.ty);
@@ -145,6 +148,7 @@ impl<'a> Printer<'a> {
             return;
         }
         deeper(|| match &types[ty] {
+            _ if let Some(data) = types.data(ty) => self.data_type(data),
             Type::Base(Base::Unit) => self.put("Unit"),
             Type::Base(Base::Bool) => self.put("Bool"),
             Type::Base(Base::Int) => self.put("Int"),
@@ -169,7 +173,7 @@ impl<'a> Printer<'a> {
         if self.is_named(head.this) {
             self.put_binder(head.this);
             self.parameter_list(head, domain);
-        } else if sort == Sort::Type || self.is_named(head.parameter.0) || self.is_unit(domain) {
+        } else if sort == Sort::Type || self.is_named(head.parameter.0) || self.is_unit(domain) || self.is_bare_tuple(domain) {
             self.parameter_list(head, domain);
         } else {
             self.simple_type(domain);
@@ -233,6 +237,12 @@ impl<'a> Printer<'a> {
 
     pub fn is_top(&self, ty: &QType) -> bool {
         self.core.program.types[ty.ty] == Type::Top
+    }
+
+    /// Before `=>`, its parentheses would be those of a parameter list.
+    fn is_bare_tuple(&self, ty: &QType) -> bool {
+        matches!(self.core.program.types.data(ty.ty), Some(DataType::Tuple(_)))
+            && ty.qualifier.atoms().is_empty()
     }
 
     fn is_unit(&self, ty: &QType) -> bool {

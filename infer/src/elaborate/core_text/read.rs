@@ -1,7 +1,7 @@
 //! From the syntax tree of a core program to its terms. Nothing is inferred.
 
-use reach_core::{Base, Block, Function, Placement, Sort, Statement, Term, TermId, Var};
-use rustc_hash::FxHashSet;
+use reach_core::{Base, Block, ConstructorId, DataId, Function, Placement, Sort, Statement, Term, TermId, Var};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::names::Namespace;
 use crate::base::index::Id;
@@ -17,6 +17,8 @@ pub(crate) fn read(ast: &Ast) -> Result<NamedCore, Vec<Diagnostic>> {
         visible: vec![[None; 2]; ast.symbols.len()],
         hidden: Vec::new(),
         inside_type: Vec::new(),
+        data: FxHashMap::default(),
+        constructors: FxHashMap::default(),
         unbound: FxHashSet::default(),
         errors: Vec::new(),
     };
@@ -35,6 +37,9 @@ pub(super) struct Reader<'a> {
     hidden: Vec<(Symbol, Namespace, Option<Var>)>,
     /// The binders in scope that belong to the type being read, outermost first.
     pub inside_type: Vec<Var>,
+    /// What a name means if no variable has it.
+    pub data: FxHashMap<Symbol, DataId>,
+    pub constructors: FxHashMap<Symbol, ConstructorId>,
     /// The unknown names reported so far.
     unbound: FxHashSet<Symbol>,
     errors: Vec<Diagnostic>,
@@ -65,12 +70,25 @@ impl Reader<'_> {
                 for &name in &names[1..] {
                     self.bind(Some(name), None);
                 }
+                self.core.vals.push((names[0].span, statement.var()));
                 Some(statement)
             }
             StatementKind::Def(function) => {
                 let ExprKind::Function(head) = &ast.exprs[function].kind else { return None };
                 let init = self.term(function);
-                Some(Statement::Val(self.bind(head.name, None), init))
+                let var = self.bind(head.name, None);
+                self.core.vals.extend(head.name.map(|name| (name.span, var)));
+                Some(Statement::Val(var, init))
+            }
+            StatementKind::Data(ref group) => {
+                self.declarations(group);
+                None
+            }
+            StatementKind::Defs(_) | StatementKind::Destructure(..) => {
+                let rule = "a statement defines one name";
+                self.not_core(statement.span, rule, "`and def` and `val` patterns are not core");
+                self.unbound.extend(ast.defined_by(&statement.kind).iter().flat_map(|it| it.symbol));
+                None
             }
             StatementKind::Expr(expr) => {
                 let init = self.term(expr);
@@ -108,8 +126,12 @@ impl Reader<'_> {
         self.add(Term::Ascribe(term, Box::new(ty)), self.ast.exprs[expr].span)
     }
 
-    fn term(&mut self, id: ExprId) -> TermId {
+    pub fn term(&mut self, id: ExprId) -> TermId {
         let expr = &self.ast.exprs[id];
+        if let Some(term) = deeper(|| self.data_term(id)) {
+            self.core.spans.push(expr.span);
+            return self.core.program.add_data(term);
+        }
         let term = deeper(|| self.level(&expr.kind, expr.span));
         self.add(term, expr.span)
     }
@@ -166,6 +188,13 @@ impl Reader<'_> {
                     }
                 };
                 Term::NewRef(self.ascribed(init, referent), placement)
+            }
+            ExprKind::While(..) => {
+                self.not_core(span, "a loop is a recursive function", "this is a `while`");
+                Term::Unit
+            }
+            ExprKind::Tuple(_) | ExprKind::Field(..) | ExprKind::Match(..) => {
+                unreachable!("`data_term` reads these")
             }
         }
     }
@@ -231,6 +260,20 @@ impl Reader<'_> {
             });
         self.core.names.push(VarName { term, ty });
         var
+    }
+
+    /// Lets a declaration or a constructor take over `symbol` from any variable.
+    pub fn hide(&mut self, symbol: Symbol, namespace: Namespace) {
+        let earlier = self.visible[symbol.index()][namespace as usize].take();
+        self.hidden.push((symbol, namespace, earlier));
+    }
+
+    pub fn is_variable(&self, symbol: Symbol, namespace: Namespace) -> bool {
+        self.visible[symbol.index()][namespace as usize].is_some()
+    }
+
+    pub fn report(&mut self, error: Diagnostic) {
+        self.errors.push(error);
     }
 
     pub fn in_scope<T>(&mut self, read: impl FnOnce(&mut Self) -> T) -> T {

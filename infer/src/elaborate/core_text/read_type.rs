@@ -1,6 +1,6 @@
 //! The types of a core program, in which an omitted qualifier is `{}`.
 
-use reach_core::{Atom, Base, Name, QType, Qualifier, Sort, Type, Var};
+use reach_core::{Atom, Base, DataType, Name, QType, Qualifier, Sort, Type, Var};
 
 use super::names::Namespace;
 use super::read::{Parameter, Reader};
@@ -17,10 +17,25 @@ impl Reader<'_> {
         let shape = match *kind {
             TypeKind::Base(base) => Type::Base(base),
             TypeKind::Top => Type::Top,
+            TypeKind::Named(symbol, ref arguments)
+                if !self.is_variable(symbol, Namespace::Type)
+                    && let Some(&data) = self.data.get(&symbol) =>
+            {
+                let arguments = arguments.iter().map(|&it| self.qualified_type(it)).collect();
+                return Some(self.intern_data(DataType::Declared(data, arguments)));
+            }
+            TypeKind::Tuple(ref parts) => {
+                let components = parts.iter().map(|&part| self.component(part)).collect();
+                return Some(self.intern_data(DataType::Tuple(components)));
+            }
+            TypeKind::Qualifier(ref qualifier) => {
+                let qualifier = self.qualifier(qualifier);
+                return Some(self.top(qualifier));
+            }
             TypeKind::Named(symbol, ref arguments) => {
                 let var = self.resolve(symbol, Namespace::Type, span)?;
                 if !arguments.is_empty() {
-                    self.not_core(span, "only `Ref` takes a type argument", "a type variable");
+                    self.not_core(span, "only `Ref` and data take type arguments", "a type variable");
                 }
                 Type::Var(self.name(var))
             }
@@ -49,7 +64,7 @@ impl Reader<'_> {
         Some(self.intern(shape, Qualifier::empty()))
     }
 
-    fn is_qualified(&self, mut id: ast::TypeId) -> bool {
+    pub(super) fn is_qualified(&self, mut id: ast::TypeId) -> bool {
         while let TypeKind::Parenthesized(inner) = self.ast.types[id].kind {
             id = inner;
         }
@@ -101,6 +116,10 @@ impl Reader<'_> {
     pub(super) fn qualifier(&mut self, qualifier: &ast::Qualifier) -> Qualifier {
         let atom = |&atom| match atom {
             ast::Atom::Fresh => Some(Atom::Fresh),
+            ast::Atom::Star => {
+                self.report(crate::syntax::misplaced_star(qualifier.span));
+                None
+            }
             ast::Atom::Name { symbol, hidden_by: 0, span } => {
                 self.resolve(symbol, Namespace::Term, span).map(|var| Atom::Name(self.name(var)))
             }
@@ -122,6 +141,10 @@ impl Reader<'_> {
 
     fn top(&mut self, qualifier: Qualifier) -> QType {
         self.intern(Type::Top, qualifier)
+    }
+
+    fn intern_data(&mut self, shape: DataType) -> QType {
+        QType { ty: self.core.program.types.intern_data(shape), qualifier: Qualifier::empty() }
     }
 
     fn intern(&mut self, shape: Type, qualifier: Qualifier) -> QType {

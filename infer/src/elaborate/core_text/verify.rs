@@ -1,7 +1,7 @@
 //! Running the checker, and wording its refusal in the program's own names.
 
 use reach_core::{
-    Atom, Base, Checked, Demand, Fault, Flaw, QType, Qualifier, Refusal, SUBTYPING_FUEL, Shape,
+    Atom, Base, Checked, ConstructorId, Demand, Fault, Flaw, QType, Qualifier, Refusal, SUBTYPING_FUEL, Shape,
     Sort, TypeId, Var, check,
 };
 
@@ -111,8 +111,34 @@ impl Wording<'_> {
                 format!("subtyping takes more than {SUBTYPING_FUEL} steps"),
                 "while comparing the type of this".into(),
             ),
+            Fault::FreshData => (
+                "a fresh value needs a name before it goes into data, or is taken apart".into(),
+                "this has `♦` in its qualifier".into(),
+            ),
+            Fault::FieldCount { found, expected } => (
+                format!("expected {expected} field{}", if expected == 1 { "" } else { "s" }),
+                format!("{found} given"),
+            ),
+            Fault::NoSuchField(owner) => (
+                format!("{} is not a tuple or a record with this field", self.shape(owner)),
+                "read here".into(),
+            ),
+            Fault::WrongConstructor(ty, constructor) => (
+                match constructor {
+                    Some(id) => format!("{} has no constructor {}", self.shape(ty), self.constructor(id)),
+                    None => format!("{} is not a tuple", self.shape(ty)),
+                },
+                "a pattern here says so".into(),
+            ),
+            Fault::MissingArm(Some(id)) => {
+                (format!("there is no arm for {}", self.constructor(id)), "in this `match`".into())
+            }
             _ => ("a premise fails".into(), format!("{fault:?}")),
         }
+    }
+
+    fn constructor(&self, id: ConstructorId) -> String {
+        format!("`{}`", self.core.program.types.constructor(id).map_or("_", |it| &it.name))
     }
 
     fn var(&self, var: Var) -> String {
@@ -137,6 +163,10 @@ fn flaw_text(flaw: Flaw) -> &'static str {
     match flaw {
         Flaw::FreshReferent => "a type written here has `♦` directly under `Ref`",
         Flaw::ValueAsType => "a type written here uses a value as a type",
+        Flaw::FreshInData => "a type written here has `♦` on a component or an argument of data",
+        Flaw::WrongArguments => {
+            "data takes a type with no outer qualifier for each `A`, and a qualifier for each `^r`"
+        }
         _ => "a type written here has a name without a binder",
     }
 }
@@ -151,6 +181,7 @@ fn demand_text(demand: Demand) -> &'static str {
         Demand::Result => "the qualifier of this call's result has",
         Demand::Overlap => "both this and the callee reach",
         Demand::Closure => "this is fresh, and reaches",
+        Demand::Field => "this takes out a field whose qualifier has",
         _ => "this uses",
     }
 }
@@ -163,6 +194,7 @@ fn shape_text(shape: Shape) -> &'static str {
         Shape::Ref => "a reference",
         Shape::Abs(Sort::Term) => "a function",
         Shape::Abs(Sort::Type) => "a type abstraction",
+        Shape::Data => "a tuple or data",
         _ => "another type",
     }
 }

@@ -38,15 +38,23 @@ impl Canonical<'_> {
             }
             TypeKind::Ref(referent) => format!("Ref[{}]", self.qualified(*referent)),
             TypeKind::Parenthesized(inner) => self.qualified(*inner),
-            TypeKind::Qualified(inner, qualifier) => {
+            TypeKind::Tuple(parts) => {
+                format!("{:?}", parts.iter().map(|&part| self.qualified(part)).collect::<Vec<_>>())
+            }
+            TypeKind::Qualified(_, qualifier) | TypeKind::Qualifier(qualifier) => {
+                let inner = match self.ast.types[id].kind {
+                    TypeKind::Qualified(inner, _) => self.qualified(inner),
+                    _ => String::new(),
+                };
                 let atom = |atom: &Atom| match *atom {
                     Atom::Fresh => "♦".into(),
+                    Atom::Star => "*".into(),
                     Atom::Name { symbol, hidden_by, .. } => self.name(symbol, hidden_by),
                     Atom::Ticked { symbol, .. } => format!("'{}", self.ast.symbols.name(symbol)),
                 };
                 let atoms: std::collections::BTreeSet<String> =
                     qualifier.atoms.iter().map(atom).collect();
-                atoms.into_iter().fold(self.qualified(*inner), |text, atom| text + "^" + &atom)
+                atoms.into_iter().fold(inner, |text, atom| text + "^" + &atom)
             }
             TypeKind::Function(function) => {
                 let mut domains = Vec::new();

@@ -1,8 +1,10 @@
 //! Taking annotations out of a program's text.
 
+mod declarations;
 #[cfg(test)]
 mod tests;
 
+use self::declarations::declared;
 use crate::syntax::ast::{
     Ast, ExprKind, Function, List, ListKind, Parameter, Statement, StatementKind, TypeArgument,
     TypeId, TypeKind, TypeParameter,
@@ -26,14 +28,16 @@ pub(crate) fn erase(text: &str, erasure: Erasure) -> Result<Vec<Edit>, Vec<Diagn
     }
     let tokens = syntax::token_spans(text);
     let mut eraser =
-        Eraser { ast: &ast, text, tokens, erasure, cuts: Vec::new(), units: Vec::new() };
+        Eraser { ast: &ast, text, tokens, erasure, kept: declared(&ast), cuts: Vec::new(), units: Vec::new(), wrapped: Vec::new() };
     eraser.statements(&ast.body);
     // A cut may lie inside another, so every node is visited on its own and the cuts are merged.
     for (_, expr) in ast.exprs.iter() {
         eraser.expression(&expr.kind);
     }
     for (_, ty) in ast.types.iter() {
-        eraser.ty(&ty.kind, ty.span);
+        if !eraser.is_kept(ty.span) {
+            eraser.ty(&ty.kind, ty.span);
+        }
     }
     Ok(eraser.into_edits())
 }
@@ -43,12 +47,21 @@ struct Eraser<'a> {
     text: &'a str,
     tokens: Vec<Span>,
     erasure: Erasure,
+    /// The statements that stay whole, in order.
+    kept: Vec<Span>,
     cuts: Vec<Span>,
     /// Aliases that give way to `()`.
     units: Vec<Span>,
+    /// Tuples before a `=>` that lose their qualifier, and need parentheses to stay one parameter.
+    wrapped: Vec<Span>,
 }
 
 impl Eraser<'_> {
+    fn is_kept(&self, span: Span) -> bool {
+        let before = self.kept.partition_point(|kept| kept.start <= span.start);
+        self.kept[..before].last().is_some_and(|kept| kept.contains(span))
+    }
+
     fn token_before(&self, span: Span) -> Span {
         self.tokens[self.tokens.partition_point(|token| token.start < span.start) - 1]
     }
@@ -104,14 +117,14 @@ impl Eraser<'_> {
 
     fn statements(&mut self, body: &[Statement]) {
         let is_alias =
-            |statement: &Statement| matches!(statement.kind, StatementKind::Alias { .. });
+            |statement: &Statement| matches!(statement.kind, StatementKind::Alias { .. }) && !self.is_kept(statement.span);
         let last_other = body.iter().rfind(|statement| !is_alias(statement));
         let hides_value =
             last_other.is_some_and(|last| matches!(last.kind, StatementKind::Expr(_)));
         for (index, statement) in body.iter().enumerate() {
             match statement.kind {
                 StatementKind::Val { annotation, .. } => self.annotation(annotation),
-                StatementKind::Alias { .. } if self.erasure == Erasure::All => {
+                StatementKind::Alias { .. } if self.erasure == Erasure::All && !self.is_kept(statement.span) => {
                     // A block that ends in a definition is `()`, and must stay so.
                     if hides_value && index + 1 == body.len() {
                         self.units.push(statement.span);
@@ -161,9 +174,13 @@ impl Eraser<'_> {
             }
             TypeArgument::Qualifier(qualifier) => (qualifier.span, false),
         };
-        let items: Vec<_> = arguments.iter().map(item).collect();
+        self.cut_arguments(&arguments.iter().map(item).collect::<Vec<_>>());
+    }
+
+    /// Cuts the items that do not stay, and the brackets too if none does.
+    fn cut_arguments(&mut self, items: &[(Span, bool)]) {
         if items.iter().any(|&(_, stays)| stays) {
-            self.cut_items(&items);
+            self.cut_items(items);
         } else {
             self.cut_suffix(self.brackets_around(items[0].0, items[items.len() - 1].0));
         }
@@ -255,6 +272,18 @@ impl Eraser<'_> {
     fn ty(&mut self, kind: &TypeKind, span: Span) {
         match kind {
             TypeKind::Qualified(_, qualifier) => self.cut_suffix(qualifier.span),
+            TypeKind::Named(_, arguments) if !arguments.is_empty() => {
+                let types = arguments.iter().map(|&argument| &self.ast.types[argument]);
+                let items = types.map(|it| (it.span, !matches!(it.kind, TypeKind::Qualifier(_))));
+                self.cut_arguments(&items.collect::<Vec<_>>());
+            }
+            TypeKind::Function(function)
+                if let ([(_, domain)], None) = (&function.parameters[..], function.parentheses)
+                    && let TypeKind::Qualified(inner, _) = self.ast.types[*domain].kind
+                    && matches!(self.ast.types[inner].kind, TypeKind::Tuple(_)) =>
+            {
+                self.wrapped.push(self.ast.types[inner].span);
+            }
             TypeKind::Forall(forall) if self.keeps_any(&forall.parameters) => {
                 self.type_parameters(&forall.parameters)
             }
@@ -288,7 +317,17 @@ impl Eraser<'_> {
             }
             Edit { span, text }
         };
-        self.cuts.iter().map(edit).collect()
+        let is_cut = |span: &Span| {
+            let before = self.cuts.partition_point(|cut| cut.start <= span.start);
+            self.cuts[..before].last().is_some_and(|cut| cut.contains(*span))
+        };
+        let parentheses = self.wrapped.iter().filter(|span| !is_cut(span)).flat_map(|span| {
+            [(span.start, "("), (span.end, ")")]
+                .map(|(at, text)| Edit { span: Span { start: at, end: at }, text: text.into() })
+        });
+        let mut edits: Vec<_> = self.cuts.iter().map(edit).chain(parentheses).collect();
+        edits.sort_by_key(|edit| edit.span);
+        edits
     }
 }
 

@@ -27,6 +27,7 @@ fn all_leaves_no_type_behind_and_keeps_the_value() {
     for (written, bare) in [
         ("  type T = Int\r\nnew Ref[T]((1): T) at (f[T][^a](2): T)", "new Ref((1)) at (f(2))"),
         ("type T = Int; 1", "1"),
+        ("type T = Int^{}; type U = T; data D[^r](f: T^r)", "type T = Int^{}; data D[^r](f: T^r)"),
         ("{ 1; type T = Int }", "{ 1; () }"),
         ("def later[A^a <: Int, ^q]: Int = 1 / 0", "def later[A] = 1 / 0"),
         ("if (c) f else(x: Int) => x", "if (c) f else x => x"),
@@ -49,6 +50,7 @@ fn plain_erasure_keeps_shapes() {
             "val f: (A => A) = (x: A) => x",
         ),
         ("type T = Ref[Ref[Int]^a@1]", "type T = Ref[Ref[Int]]"),
+        ("type T = (A^*, L[B, ^q])^r => M[^q]", "type T = ((A, L[B])) => M"),
     ] {
         assert_eq!(erased(written, Erasure::Qualifiers), shapes);
     }
@@ -66,7 +68,10 @@ fn what_is_left_parses_and_has_nothing_more_to_erase() {
             let may_stay = |kind: &TypeKind| {
                 erasure == Erasure::Qualifiers && !matches!(kind, TypeKind::Qualified(..))
             };
-            assert!(ast.types.iter().all(|(_, ty)| may_stay(&ty.kind)), "seed {seed}:\n{once}");
+            let declared = super::declared(&ast);
+            let mut types = ast.types.iter().map(|(_, ty)| ty);
+            let is_declared = |span| declared.iter().any(|it| it.contains(span));
+            assert!(types.all(|ty| may_stay(&ty.kind) || is_declared(ty.span)), "seed {seed}:\n{once}");
             assert_eq!(erased(&once, erasure), once, "seed {seed}");
             bare.push(print::outline(&parse(&erased(&once, Erasure::All)).0));
         }

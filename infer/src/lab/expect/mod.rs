@@ -69,6 +69,10 @@ pub fn unmet_expectations(source: &Source) -> Vec<Unmet> {
     });
     for expectation in &expectations {
         let binding = || first_binding(source, &bindings, expectation.line);
+        let roots = || match checked.core() {
+            Some(core) => core.roots(source.line(expectation.line)),
+            None => binding().map(|binding| binding.reaches.clone()),
+        };
         let differs = |actual: String| Some(expectation.differs(actual));
         let lacks =
             |what: &str| Some(Unmet::new(expectation.line, expectation.quoted(), what.into()));
@@ -79,13 +83,13 @@ pub fn unmet_expectations(source: &Source) -> Vec<Unmet> {
                 Some(value) => differs(format!("value {value}")),
                 None => lacks("no value, because of an error"),
             },
-            (_, None) => lacks("a core program, for which nothing is inferred"),
-            (Claim::Reaches(expected), _) => match binding() {
-                Some(binding) if same_roots(expected, &binding.reaches) => None,
-                Some(binding) if binding.reaches.is_empty() => differs("reaches nothing".into()),
-                Some(binding) => differs(format!("reaches {}", binding.reaches.join(", "))),
+            (Claim::Reaches(expected), _) => match roots() {
+                Some(roots) if same_roots(expected, &roots) => None,
+                Some(roots) if roots.is_empty() => differs("reaches nothing".into()),
+                Some(roots) => differs(format!("reaches {}", roots.join(", "))),
                 None => lacks(NO_BINDING),
             },
+            (Claim::Type(_), None) => lacks("a core program, for which nothing is inferred"),
             (Claim::Type(expected), Some(analysis)) => match binding() {
                 Some(binding) if analysis.has_type(binding.span, expected) => None,
                 Some(binding) => differs(format!("type {}", binding.ty)),

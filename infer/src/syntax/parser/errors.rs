@@ -48,7 +48,7 @@ impl Parser<'_> {
         let token = self.token();
         let spelling = self.spelling(token);
         let found = match token.kind {
-            Kind::Stray => return stray::explain(spelling, token.span),
+            Kind::Stray | Kind::Bar => return stray::explain(spelling, token.span),
             Kind::Ticked => {
                 let note = "a name with a tick stands only in a qualifier, as in `A^'a`";
                 return stray::explain(spelling, token.span).note(note);
@@ -120,6 +120,7 @@ impl Parser<'_> {
             (Kind::Name, Some(("fn" | "func" | "function", span))) => {
                 error.help("a function is defined with `def`", replace(span, "def"))
             }
+            (Kind::Def, Some(("and", _))) => error.note("`and def` follows another `def`"),
             (Kind::Equals, _) => {
                 error.help("write to a reference with `:=`", replace(token.span, ":="))
             }
@@ -135,6 +136,12 @@ impl Parser<'_> {
             (Kind::CloseParen | Kind::CloseBracket, _) => self.surplus_closer(),
             (Kind::Name, _) if self.at_word("at") || self.at_word("scoped") => error
                 .note("`new Ref(…)` takes one of `at` and `scoped`, and nothing else takes either"),
+            _ if self.spelling(self.tokens[first]) == "while" => {
+                error.note("a loop is `while (test) { body }`, with the `{` on the line of the `)`")
+            }
+            _ if self.spelling(self.tokens[first]) == "match" => {
+                error.note("`match` comes after the value: `e match { case pattern => body }`")
+            }
             _ => error,
         };
         self.fail(error)
@@ -163,6 +170,7 @@ impl Parser<'_> {
                 Kind::End => break,
                 Kind::Semicolon | Kind::CloseBrace | Kind::MissingBrace => true,
                 Kind::Val | Kind::Def => token.starts_line,
+                Kind::Name if self.is_and_def(index) || self.is_and_data(index) => false,
                 kind => {
                     token.starts_line
                         && kind.can_start_statement()

@@ -31,12 +31,17 @@ pub(super) fn operator(kind: Kind) -> Option<(BinaryOp, u8)> {
 impl Parser<'_> {
     /// Adds the expression that runs from `start` to the last token taken.
     pub(super) fn finish(&mut self, kind: ExprKind, start: Span) -> ExprId {
-        self.ast.exprs.push(Expr { kind, span: self.since(start) })
+        self.add(kind, self.since(start))
+    }
+
+    pub(super) fn add(&mut self, kind: ExprKind, span: Span) -> ExprId {
+        self.ast.exprs.push(Expr { kind, span })
     }
 
     pub(super) fn expression(&mut self) -> Parsed<ExprId> {
         self.nested(|parser| match parser.token().kind {
             Kind::Name if parser.at_bare_lambda() => parser.lambda(),
+            Kind::Name if parser.at_while() => parser.repetition(),
             Kind::OpenParen if parser.at_list_before_arrow() => parser.lambda(),
             Kind::OpenBracket => parser.lambda(),
             Kind::Fun => parser.named_function(),
@@ -69,6 +74,7 @@ impl Parser<'_> {
     fn assignment(&mut self) -> Parsed<ExprId> {
         let start = self.token().span;
         let target = self.binary(0)?;
+        let target = self.matches(target, start)?;
         if !self.continues_with(Kind::Assign) {
             return Ok(target);
         }
@@ -120,7 +126,7 @@ impl Parser<'_> {
         let start = self.token().span;
         let mut callee = self.atom()?;
         let mut length = 0;
-        while self.continues_with(Kind::OpenParen) || self.continues_with(Kind::OpenBracket) {
+        while self.continues_with(Kind::OpenParen) || self.continues_with(Kind::OpenBracket) || self.at(Kind::Dot) {
             length += 1;
             self.within(length, limits::LENGTH, "calls in a row")?;
             let opener = self.token();
@@ -130,6 +136,8 @@ impl Parser<'_> {
                     arguments = vec![self.finish(ExprKind::Unit, opener.span)];
                 }
                 ExprKind::Call(callee, arguments)
+            } else if self.eat(Kind::Dot) {
+                ExprKind::Field(callee, self.name("a field, such as `size` or `_1`")?)
             } else {
                 ExprKind::TypeApply(callee, self.list(Self::type_argument)?)
             };
@@ -169,7 +177,7 @@ impl Parser<'_> {
         Ok(self.finish(kind, start))
     }
 
-    fn integer(&mut self) -> Parsed<i64> {
+    pub(super) fn integer(&mut self) -> Parsed<i64> {
         let token = self.token();
         self.spelling(token).parse().map_err(|_| {
             let error = Diagnostic::new(
@@ -196,10 +204,29 @@ impl Parser<'_> {
             return Ok(unit);
         }
         let start = self.token().span;
-        Ok(match self.enclosed(|parser| Ok((parser.expression()?, parser.annotation()?)))? {
-            (inner, Some(ty)) => self.finish(ExprKind::Ascribe(inner, ty), start),
-            (inner, None) => inner,
-        })
+        let inside = |parser: &mut Self| {
+            let first = parser.expression()?;
+            Ok(if parser.at(Kind::Comma) {
+                Err(ExprKind::Tuple(parser.components(first, Self::expression)?))
+            } else {
+                parser.annotation()?.map_or(Ok(first), |ty| Err(ExprKind::Ascribe(first, ty)))
+            })
+        };
+        Ok(self.enclosed(inside)?.unwrap_or_else(|kind| self.finish(kind, start)))
+    }
+
+    /// `first`, and the rest of its tuple if a comma is next.
+    pub(super) fn components<T>(
+        &mut self,
+        first: T,
+        mut item: impl FnMut(&mut Self) -> Parsed<T>,
+    ) -> Parsed<Vec<T>> {
+        let mut items = vec![first];
+        while self.eat(Kind::Comma) && (items.len() == 1 || !self.at(Kind::CloseParen)) {
+            self.within(items.len() + 1, limits::LENGTH, "items in a list")?;
+            items.push(item(self)?);
+        }
+        Ok(items)
     }
 
     fn allocation(&mut self) -> Parsed<ExprId> {

@@ -1,6 +1,7 @@
 //! Recursive descent over the tokens. It never backs up: where a parenthesis could open either of
 //! two things, the token after its partner decides.
 
+mod data;
 mod errors;
 mod expressions;
 mod imports;
@@ -12,7 +13,7 @@ use rustc_hash::FxHashSet;
 
 pub(crate) use self::imports::{imports, parse_linked};
 pub(crate) use self::parts::{Part, parse_in_parts};
-use super::ast::{Ast, Binder, Symbol, TypeId};
+use super::ast::{Ast, Binder, Name, Symbol, TypeId};
 use super::brackets::Brackets;
 use super::lexer::{Lexer, normalize};
 use super::limits;
@@ -67,6 +68,8 @@ struct Parser<'a> {
     /// The index of the next token. It never moves past the last.
     next: usize,
     breaks: Breaks,
+    /// The statements at hand are those of an arm, so a `case` ends them.
+    is_in_arm: bool,
     expression_depth: usize,
     type_depth: usize,
     ast: Ast,
@@ -86,6 +89,7 @@ impl<'a> Parser<'a> {
             tokens: Vec::new(),
             next: 0,
             breaks: Breaks::EndStatement,
+            is_in_arm: false,
             expression_depth: 0,
             type_depth: 0,
             ast: Ast::default(),
@@ -187,6 +191,22 @@ impl<'a> Parser<'a> {
     fn binder(&mut self, expected: &str) -> Parsed<Binder> {
         let span = self.expect(Kind::Name, expected)?;
         Ok(self.binder_at(span))
+    }
+
+    fn name(&mut self, expected: &str) -> Parsed<Name> {
+        if self.at_word("_") {
+            return Err(self.unexpected(expected));
+        }
+        let span = self.expect(Kind::Name, expected)?;
+        Ok(Name { symbol: self.intern(span), span })
+    }
+
+    /// Parses what stands between the braces of a block or of a `match`.
+    fn in_body<T>(&mut self, is_in_arm: bool, parse: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = std::mem::replace(&mut self.is_in_arm, is_in_arm);
+        let result = self.with_breaks(Breaks::EndStatement, parse);
+        self.is_in_arm = outer;
+        result
     }
 
     fn with_breaks<T>(&mut self, breaks: Breaks, parse: impl FnOnce(&mut Self) -> T) -> T {

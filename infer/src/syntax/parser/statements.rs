@@ -33,16 +33,16 @@ impl Parser<'_> {
     pub(super) fn block(&mut self) -> Parsed<Vec<Statement>> {
         let mut body = Vec::new();
         self.enclosed(|parser| {
-            parser.with_breaks(Breaks::EndStatement, |parser| parser.statements(&mut body))
+            parser.in_body(false, |parser| parser.statements(&mut body))
         })?;
         Ok(body)
     }
 
-    /// Parses up to a `}` or the end of the stretch.
-    fn statements(&mut self, body: &mut Vec<Statement>) -> Parsed<()> {
+    /// Parses up to a `}`, the next arm, or the end of the stretch.
+    pub(super) fn statements(&mut self, body: &mut Vec<Statement>) -> Parsed<()> {
         loop {
             while self.eat(Kind::Semicolon) {}
-            if self.token().kind.ends_body() || self.at_last_token() {
+            if self.token().kind.ends_body() || self.at_last_token() || self.at_case() {
                 return Ok(());
             }
             let (first, start) = (self.next, self.token().span);
@@ -63,21 +63,15 @@ impl Parser<'_> {
         let first = self.next;
         let kind = match self.token().kind {
             Kind::Val => self.val()?,
-            Kind::Def => StatementKind::Def(self.named_function()?),
-            Kind::Name if self.is_alias(first) => self.alias()?,
+            Kind::Def => self.definitions()?,
+            Kind::Name if self.introduces(first, "type") => self.alias()?,
+            Kind::Name if self.introduces(first, "data") => self.declarations()?,
             Kind::Name if self.at_import() => return Err(self.misplaced_import()),
             Kind::CloseParen | Kind::CloseBracket => return Err(self.fail(self.surplus_closer())),
             _ => StatementKind::Expr(self.expression()?),
         };
-        let ended = self.at(Kind::Semicolon) || self.token().kind.ends_body();
+        let ended = self.at(Kind::Semicolon) || self.token().kind.ends_body() || self.at_case();
         if ended || self.at_break() { Ok(kind) } else { Err(self.unfinished(first)) }
-    }
-
-    /// `type` is a keyword only where a name follows it on its line.
-    fn is_alias(&self, first: usize) -> bool {
-        self.spelling(self.tokens[first]) == "type"
-            && self.kind_at(first + 1) == Kind::Name
-            && !self.tokens[first + 1].starts_line
     }
 
     /// What the broken statement from token `first` on was to define, so that the uses of those
@@ -94,11 +88,32 @@ impl Parser<'_> {
                 index += 2;
             }
         }
+        names.extend(self.further_names(first));
         names
+    }
+
+    /// A `def`, and each `and def` that follows.
+    fn definitions(&mut self) -> Parsed<StatementKind> {
+        let first = self.named_function()?;
+        if !self.is_and_def(self.next) {
+            return Ok(StatementKind::Def(first));
+        }
+        let mut group = vec![first];
+        while self.is_and_def(self.next) {
+            self.within(group.len() + 1, limits::LENGTH, "definitions in a group")?;
+            self.advance();
+            group.push(self.named_function()?);
+        }
+        Ok(StatementKind::Defs(group))
     }
 
     fn val(&mut self) -> Parsed<StatementKind> {
         self.advance();
+        if self.is_pattern(self.next) {
+            let pattern = self.pattern()?.into();
+            self.expect(Kind::Equals, "`=`")?;
+            return Ok(StatementKind::Destructure(pattern, self.expression()?));
+        }
         let mut names = vec![self.binder("a name")?];
         while self.eat(Kind::Comma) && !matches!(self.token().kind, Kind::Colon | Kind::Equals) {
             self.within(names.len() + 1, limits::LENGTH, "names in a `val`")?;

@@ -102,8 +102,15 @@ impl Parser<'_> {
     fn simple_type(&mut self) -> Parsed<TypeId> {
         let token = self.token();
         if token.kind == Kind::OpenParen {
-            let inner = self.enclosed(Self::qualified_type)?;
-            return Ok(self.finish_type(TypeKind::Parenthesized(inner), token.span));
+            let parts = self.enclosed(|parser| {
+                let first = parser.qualified_type()?;
+                parser.components(first, Self::qualified_type)
+            })?;
+            let kind = match parts[..] {
+                [inner] => TypeKind::Parenthesized(inner),
+                _ => TypeKind::Tuple(parts),
+            };
+            return Ok(self.finish_type(kind, token.span));
         }
         self.expect(Kind::Name, "a type")?;
         let kind = match self.spelling(token) {
@@ -116,11 +123,20 @@ impl Parser<'_> {
             _ => {
                 let name = self.qualified_name(token.span);
                 let applied = self.continues_with(Kind::OpenBracket);
-                let arguments = if applied { self.list(Self::qualified_type)? } else { Vec::new() };
+                let arguments = if applied { self.list(Self::named_argument)? } else { Vec::new() };
                 TypeKind::Named(name, arguments)
             }
         };
         Ok(self.finish_type(kind, token.span))
+    }
+
+    fn named_argument(&mut self) -> Parsed<TypeId> {
+        if !self.at(Kind::Caret) {
+            return self.qualified_type();
+        }
+        let qualifier = self.qualifier()?;
+        let start = qualifier.span;
+        Ok(self.finish_type(TypeKind::Qualifier(qualifier), start))
     }
 
     /// The `[Q]` after `Ref`.
@@ -132,7 +148,7 @@ impl Parser<'_> {
         })
     }
 
-    /// The name of an alias or of a type variable.
+    /// The name of an alias, a declaration or a type variable.
     pub(super) fn type_binder(&mut self) -> Parsed<Binder> {
         let token = self.token();
         if let name @ ("Int" | "Bool" | "Unit" | "Top" | "Ref" | "forall") = self.spelling(token) {
@@ -170,6 +186,9 @@ impl Parser<'_> {
     fn qualifier_atom(&mut self, expected: &str) -> Parsed<Atom> {
         if self.eat(Kind::Fresh) {
             return Ok(Atom::Fresh);
+        }
+        if self.eat(Kind::Star) {
+            return Ok(Atom::Star);
         }
         if self.at(Kind::Ticked) {
             let name = normalize(self.spelling(self.token()).trim_start_matches(is_tick));

@@ -8,7 +8,7 @@ use crate::Span;
 use crate::syntax::ast::*;
 
 /// With the words that are keywords only in some places.
-const NAMES: [&str; 10] = ["a", "x1", "_k", "größe", "数", "at", "scoped", "type", "forall", "Ref"];
+const NAMES: [&str; 15] = ["a", "x1", "_k", "größe", "数", "at", "scoped", "type", "forall", "Ref", "data", "and", "match", "case", "while"];
 const TYPE_NAMES: [&str; 4] = ["A", "Pair", "t", "型"];
 const NOWHERE: Span = Span { start: 0, end: 0 };
 
@@ -16,6 +16,10 @@ const NOWHERE: Span = Span { start: 0, end: 0 };
 pub(crate) fn generate(seed: u64) -> Ast {
     let mut generator = Generator { random: Rng::with_seed(seed), ast: Ast::default() };
     generator.ast.body = generator.body(1 + (seed / 100).min(4) as u32);
+    if generator.random.bool() {
+        let kind = StatementKind::Data(generator.several(1, Generator::declaration));
+        generator.ast.body.insert(0, Statement { kind, span: NOWHERE });
+    }
     generator.ast
 }
 
@@ -55,7 +59,15 @@ impl Generator {
     }
 
     fn statement(&mut self, depth: u32) -> StatementKind {
-        match self.random.u8(..5) {
+        match self.random.u8(..7) {
+            5 => StatementKind::Defs(self.several(2, |this| {
+                let kind = this.named_function(depth);
+                this.ast.exprs.push(Expr { kind, span: NOWHERE })
+            })),
+            6 => {
+                let kind = PatternKind::Tuple(self.several(2, |this| this.pattern(depth)));
+                StatementKind::Destructure(Pattern { kind, span: NOWHERE }.into(), self.expr(depth))
+            }
             0 => StatementKind::Val {
                 names: self.several(1, |this| this.binder(&NAMES)),
                 annotation: self.annotation(depth),
@@ -72,6 +84,38 @@ impl Generator {
             },
             _ => StatementKind::Expr(self.expr(depth)),
         }
+    }
+
+    fn name(&mut self, name: &str) -> Name {
+        Name { symbol: self.ast.symbols.intern(name), span: NOWHERE }
+    }
+
+    fn declaration(&mut self) -> Declaration {
+        let parameters = self.maybe(|this| {
+            let binder = Some(this.name("A").into());
+            let (ty, qualifier) = this.pick(&[(binder, None), (None, binder)]);
+            TypeParameter { ty, qualifier, bound: None, span: NOWHERE }
+        });
+        let constructors = TYPE_NAMES[..self.random.usize(1..4)].iter().map(|name| {
+            let fields = NAMES[..self.random.usize(..3)].iter();
+            let fields = fields.map(|name| Field { name: self.name(name), ty: self.ty(2) }).collect();
+            Constructor { name: self.name(name), fields }
+        });
+        let (constructors, parameters) = (constructors.collect(), Vec::from_iter(parameters));
+        Declaration { name: self.name("D"), parameters, constructors, span: NOWHERE }
+    }
+
+    fn pattern(&mut self, depth: u32) -> Pattern {
+        let below = depth.saturating_sub(1);
+        let kind = match self.random.u8(..if depth == 0 { 4 } else { 6 }) {
+            0 => PatternKind::Unit,
+            1 => PatternKind::Bool(self.random.bool()),
+            2 => PatternKind::Int(self.pick(&[0, -7, i64::MAX, i64::MIN])),
+            3 => PatternKind::Name(self.binder(&NAMES)),
+            4 => PatternKind::Tuple(self.several(2, |this| this.pattern(below))),
+            _ => PatternKind::Constructor(self.name("C"), self.several(1, |it| it.pattern(below))),
+        };
+        Pattern { kind, span: NOWHERE }
     }
 
     fn named_function(&mut self, depth: u32) -> ExprKind {
@@ -104,7 +148,7 @@ impl Generator {
 
     fn expr(&mut self, depth: u32) -> ExprId {
         let below = depth.saturating_sub(1);
-        let kind = match self.random.u8(..if depth == 0 { 4 } else { 18 }) {
+        let kind = match self.random.u8(..if depth == 0 { 4 } else { 22 }) {
             0 => ExprKind::Unit,
             1 => ExprKind::Bool(self.random.bool()),
             2 => ExprKind::Int(self.pick(&[0, 7, i64::MAX, i64::MIN])),
@@ -144,6 +188,16 @@ impl Generator {
                     _ => Placement::At(self.expr(below)),
                 },
             },
+            15 => ExprKind::Tuple(self.several(2, |this| this.expr(below))),
+            16 => ExprKind::Field(self.expr(below), self.name("_1")),
+            17 => ExprKind::Match(
+                self.expr(below),
+                self.several(1, |this| Arm { pattern: this.pattern(below), body: this.expr(below) }),
+            ),
+            18 => {
+                let (test, kind) = (self.expr(below), ExprKind::Block(self.body(below)));
+                ExprKind::While(test, self.ast.exprs.push(Expr { kind, span: NOWHERE }))
+            }
             _ => ExprKind::Binary(self.operator(), self.expr(below), self.expr(below)),
         };
         self.ast.exprs.push(Expr { kind, span: NOWHERE })
@@ -202,16 +256,21 @@ impl Generator {
 
     fn qualified(&mut self, depth: u32) -> TypeId {
         let below = depth.saturating_sub(1);
-        let kind = match self.random.u8(..if depth == 0 { 3 } else { 6 }) {
+        let kind = match self.random.u8(..if depth == 0 { 3 } else { 8 }) {
             0 => TypeKind::Base(self.pick(&[Base::Int, Base::Bool, Base::Unit])),
             1 => TypeKind::Top,
             2 => TypeKind::Named(self.symbol(&TYPE_NAMES), Vec::new()),
             3 => TypeKind::Named(self.symbol(&TYPE_NAMES), self.several(1, |this| this.ty(below))),
             4 => TypeKind::Ref(self.ty(below)),
+            5 => TypeKind::Tuple(self.several(2, |this| this.ty(below))),
+            6 => {
+                let argument = TypeKind::Qualifier(self.qualifier());
+                TypeKind::Named(self.symbol(&TYPE_NAMES), vec![self.add(argument)])
+            }
             _ => TypeKind::Parenthesized(self.ty(below)),
         };
         // Before `=>`, bare parentheses would be a parameter list.
-        let needs_qualifier = matches!(kind, TypeKind::Parenthesized(_));
+        let needs_qualifier = matches!(kind, TypeKind::Parenthesized(_) | TypeKind::Tuple(_));
         let simple = self.add(kind);
         if !needs_qualifier && self.random.bool() {
             return simple;
@@ -221,7 +280,8 @@ impl Generator {
     }
 
     fn qualifier(&mut self) -> Qualifier {
-        let atoms = self.several(0, |this| match this.random.u32(..6) {
+        let atoms = self.several(0, |this| match this.random.u32(..7) {
+            6 => Atom::Star,
             0 => Atom::Fresh,
             5 => Atom::Ticked { symbol: this.symbol(&NAMES), span: NOWHERE },
             n => Atom::Name {

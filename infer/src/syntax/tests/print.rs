@@ -111,6 +111,17 @@ impl Printer<'_> {
                 head + &self.infix(&["="]) + &self.expr(*init, EXPR)
             }
             StatementKind::Def(function) => self.bare(*function).0.replacen("fun", "def", 1),
+            StatementKind::Defs(group) => {
+                let members = group.iter().map(|&it| self.bare(it).0.replacen("fun", "def", 1));
+                members.collect::<Vec<_>>().join(self.any(&[" and ", "\nand "]))
+            }
+            StatementKind::Destructure(pattern, init) => {
+                format!("val {}{}", self.pattern(pattern), self.infix(&["="])) + &self.expr(*init, EXPR)
+            }
+            StatementKind::Data(group) => {
+                let members = group.iter().map(|declaration| self.declaration(declaration));
+                members.collect::<Vec<_>>().join(self.any(&[" and ", "\nand "]))
+            }
             StatementKind::Alias { name, parameters, body } => {
                 let list = if parameters.is_empty() {
                     String::new()
@@ -187,6 +198,21 @@ impl Printer<'_> {
                 });
                 (self.expr(*callee, POSTFIX) + &list, POSTFIX)
             }
+            ExprKind::Tuple(parts) => {
+                (self.items(["(", ")"], parts, |this, part| this.expr(*part, EXPR)), POSTFIX)
+            }
+            ExprKind::Field(owner, name) => {
+                let owner = self.expr(*owner, POSTFIX) + self.any(&[".", ".", "\n  ."]);
+                (owner + self.ast.symbols.name(name.symbol), POSTFIX)
+            }
+            ExprKind::Match(subject, arms) => {
+                let arms: Vec<_> = arms.iter().map(|arm| self.arm(arm)).collect();
+                let (subject, arms) = (self.expr(*subject, BINARY), arms.join(self.any(&["; ", "\n"])));
+                (format!("{subject} match {{{}{arms} }}", self.gap()), EXPR)
+            }
+            ExprKind::While(test, body) => {
+                (format!("while ({}) {}", self.expr(*test, EXPR), self.bare(*body).0), EXPR)
+            }
             ExprKind::NewRef { referent, init, placement } => {
                 let referent = referent.map_or(String::new(), |ty| self.types(&[ty]));
                 let text = format!("new Ref{referent}{}", self.arguments(&[*init]));
@@ -196,6 +222,40 @@ impl Printer<'_> {
                     Placement::At(arena) => (text + " at " + &self.expr(*arena, POSTFIX), UNARY),
                 }
             }
+        }
+    }
+
+    fn declaration(&mut self, declaration: &Declaration) -> String {
+        let mut text = format!("data {}", self.binder(&declaration.name.into()));
+        if !declaration.parameters.is_empty() {
+            text += &self.type_parameters(&declaration.parameters);
+        }
+        for (index, Constructor { name, fields }) in declaration.constructors.iter().enumerate() {
+            text += self.any(if index == 0 { &[" = ", " =\n  | "] } else { &[" | ", "\n  | "] });
+            text += self.ast.symbols.name(name.symbol);
+            if !fields.is_empty() {
+                text += &self.items(["(", ")"], fields, |this, field| {
+                    this.binder(&field.name.into()) + &this.after(":", Some(field.ty))
+                });
+            }
+        }
+        text
+    }
+
+    fn arm(&mut self, arm: &Arm) -> String {
+        format!("case {}{}", self.pattern(&arm.pattern), self.arrow()) + &self.expr(arm.body, EXPR)
+    }
+
+    fn pattern(&mut self, pattern: &Pattern) -> String {
+        match &pattern.kind {
+            PatternKind::Name(name) => self.binder(name),
+            PatternKind::Constructor(name, parts) => {
+                self.binder(&(*name).into()) + &self.items(["(", ")"], parts, Self::pattern)
+            }
+            PatternKind::Tuple(parts) => self.items(["(", ")"], parts, Self::pattern),
+            PatternKind::Unit => "()".into(),
+            PatternKind::Bool(value) => value.to_string(),
+            PatternKind::Int(value) => value.to_string(),
         }
     }
 
@@ -263,6 +323,8 @@ impl Printer<'_> {
                 self.ast.symbols.name(*name).to_owned() + &self.types(arguments)
             }
             TypeKind::Ref(referent) => format!("Ref{}", self.types(&[*referent])),
+            TypeKind::Qualifier(qualifier) => self.qualifier(qualifier),
+            TypeKind::Tuple(parts) => self.items(["(", ")"], parts, |this, part| this.ty(*part)),
             TypeKind::Parenthesized(inner) => format!("({})", self.ty(*inner)),
             TypeKind::Qualified(inner, qualifier) => self.ty(*inner) + &self.qualifier(qualifier),
             TypeKind::Function(function) => {
@@ -295,6 +357,7 @@ impl Printer<'_> {
     fn qualifier(&mut self, qualifier: &Qualifier) -> String {
         let atom = |this: &mut Self, atom: &Atom| match *atom {
             Atom::Fresh => this.any(&["♦", "<>", "◆"]).to_owned(),
+            Atom::Star => "*".to_owned(),
             Atom::Name { symbol, hidden_by: 0, .. } => this.ast.symbols.name(symbol).to_owned(),
             Atom::Name { symbol, hidden_by, .. } => {
                 format!("{}@{hidden_by}", this.ast.symbols.name(symbol))

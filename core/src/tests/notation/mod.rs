@@ -11,11 +11,17 @@
 //! | `(g a b)`, `(inst g Q)`, `(: t Q)` | `g(a)(b)`, `g[Q]`, `(t : Q)` |
 //! | `(new t)`, `(at r t)`, `(! r)`, `(:= r t)` | references |
 //! | `(if c a b)`, `(+ a b)`, `(neg a)`, `(not a)`, `unit` | the rest |
+//! | `(data D (A ^) (C (f Q) …) …)` | a declaration, whose parameters are `#0` and `#1` |
+//! | `(D Q …)`, `(tuple Q …)`, `[T *]` | the types of data, and an own field |
+//! | `(C (Q …) a b)`, `(tup a b)`, `(. t f)` | `C[Q, …](a, b)`, `(a, b)`, `t.f` |
+//! | `(match t ((C x _) a) ((tup x y) b) (_ c))` | a `match` with three arms |
+
+mod data;
 
 use indexmap::IndexSet;
 
 use crate::{
-    Atom, Base, BinaryOp, Block, Function, Name, Placement, Program, QType, Qualifier, Sort,
+    Atom, Base, BinaryOp, Block, DataType, DeclarationError, Function, Name, Placement, Program, QType, Qualifier, Sort,
     Statement, Term, TermId, Type, UnaryOp, Var,
 };
 
@@ -57,6 +63,7 @@ impl<'a> Tree<'a> {
 #[derive(Default)]
 pub struct Source {
     pub program: Program,
+    pub refused: Vec<DeclarationError>,
     names: IndexSet<String>,
     texts: Vec<String>,
 }
@@ -97,6 +104,9 @@ impl Source {
                         if keyword == "val" { Statement::Val } else { Statement::Scoped };
                     block.statements.push(statement(self.var(name.text), self.term(init)));
                 }
+                Some(("data", [name, parameters, constructors @ ..])) => {
+                    self.declaration(name.text, &parameters.items, constructors);
+                }
                 _ => block.result = Some(self.term(item)),
             }
         }
@@ -104,6 +114,10 @@ impl Source {
     }
 
     fn term(&mut self, tree: &Tree) -> TermId {
+        if let Some(term) = self.data_term(tree) {
+            self.texts.push(tree.text.into());
+            return self.program.add_data(term);
+        }
         let term = match tree.form() {
             Some((":", [t, ty])) => Term::Ascribe(self.term(t), Box::new(self.qtype(ty))),
             Some(("inst", [t, ty])) => Term::TypeApp(self.term(t), Box::new(self.qtype(ty))),
@@ -165,7 +179,13 @@ impl Source {
                 let ty = self.program.types.abstraction(sort, f, x, domain, result);
                 return QType { ty, qualifier: Qualifier::empty() };
             }
-            (text, Some(_)) => panic!("not a type: {text}"),
+            (_, Some((head, parts))) => {
+                let ty = match self.declared(head) {
+                    Some(id) => DataType::Declared(id, parts.iter().map(|it| self.qtype(it)).collect()),
+                    None => DataType::Tuple(parts.iter().map(|it| self.component(it)).collect()),
+                };
+                return QType { ty: self.program.types.intern_data(ty), qualifier: Qualifier::empty() };
+            }
             ("Unit", _) => Type::Base(Base::Unit),
             ("Bool", _) => Type::Base(Base::Bool),
             ("Int", _) => Type::Base(Base::Int),
