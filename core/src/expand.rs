@@ -4,8 +4,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::check::check_and_record;
 use crate::{
-    Atom, Base, Block, Checked, DataTerm, Function, Placement, Program, QType, Qualifier, Refusal, Sort,
-    Statement, Term, TermId, Type, Var, deeper,
+    Atom, Base, Block, Checked, DataTerm, Function, Placement, Program, QType, Qualifier, Refusal,
+    Sort, Statement, Term, TermId, Type, Var, deeper,
 };
 
 /// Rewrites each `val x = t; rest` to `(fun _(x: T^d)^φ: U^r = rest)(t)`, where `t : T^p` and `d`

@@ -61,7 +61,8 @@ impl Mutation {
             Self::DropAtom | Self::DropFresh => return self.dropped(&core.to_string(), limit),
             Self::RemoveCoercion => terms
                 .filter_map(|(index, term)| {
-                    let block = Block { statements: Vec::new(), result: Some(coerced(program, term)?) };
+                    let block =
+                        Block { statements: Vec::new(), result: Some(coerced(program, term)?) };
                     Some((index, Term::Block(block.into())))
                 })
                 .collect(),

@@ -51,7 +51,13 @@ impl Checker<'_, '_> {
     }
 
     /// `U^r[p/x]` for each local. No fresh local may be in `U`, and no scoped one in `r` either.
-    pub(super) fn leave(&mut self, locals: impl Iterator<Item = Var>, first_local: u32, result: TermId, inside: QType) -> Typing {
+    pub(super) fn leave(
+        &mut self,
+        locals: impl Iterator<Item = Var>,
+        first_local: u32,
+        result: TermId,
+        inside: QType,
+    ) -> Typing {
         let context = &self.context;
         let in_type: Vec<Var> = locals.filter(|&var| self.types.mentions(inside.ty, var)).collect();
 

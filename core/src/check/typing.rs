@@ -245,7 +245,11 @@ impl Checker<'_, '_> {
         require(self.is_subtype(found, expected)?, Fault::NotSubtype { found, expected })
     }
 
-    pub(super) fn subqualifier(&mut self, found: &Qualifier, expected: &Qualifier) -> Result<(), Fault> {
+    pub(super) fn subqualifier(
+        &mut self,
+        found: &Qualifier,
+        expected: &Qualifier,
+    ) -> Result<(), Fault> {
         match self.subqualifying.excess(&self.context, found, expected) {
             None => Ok(()),
             Some(excess) => Err(Fault::NotSubqualifier { excess, expected: expected.clone() }),

@@ -86,7 +86,9 @@ fn t_field() {
     has_type(&with("(. (tup a b) _2)"), "[(Ref Int) b]");
     has_type(&with("(val h (Holder ([Top a]) a 1)) (. h cell)"), "[(Ref Int) a]");
     has_type(&with("(val h (Holder ([Top a]) a 1)) (. h size)"), "Int");
-    accepts(&with("(Fun _ T [(Two) ♦] [] (=> _ _ [T ♦] Int) (fun _ x [T ♦] [] Int (! (. x left))))"));
+    accepts(&with(
+        "(Fun _ T [(Two) ♦] [] (=> _ _ [T ♦] Int) (fun _ x [T ♦] [] Int (! (. x left))))",
+    ));
     refuses(&with("(. a left)"), "t-field: Not Data at a");
     refuses(&with("(. {(val c (new 1)) (Two () c c)} left)"), "t-field: FreshData at {…");
     for read in ["(. (Two () a b) cell)", "(. (tup a b) _3)", "(. (tup a b) _01)"] {
@@ -138,7 +140,8 @@ fn t_plain() {
     let swap = "(data Swap (A B) (One (v [#0 *])) (Other (r [(Swap #1 #0) *])))";
     let other = "(Other (Int (Ref Int)) (One ((Ref Int) Int) a))";
     has_type(&with(&format!("{swap} {other}")), "[(Swap Int (Ref Int)) a]");
-    let open = "(Fun _ T Top [] (=> _ _ [(List T) ♦] (List T)) (fun _ x [(List T) ♦] [] (List T) x))";
+    let open =
+        "(Fun _ T Top [] (=> _ _ [(List T) ♦] (List T)) (fun _ x [(List T) ♦] [] (List T) x))";
     refuses(&with(open), "t-abs: Excess x at x");
 }
 
@@ -175,7 +178,8 @@ fn a_local_inside_data_stays_in_its_block() {
 
 #[test]
 fn only_recursive_data_is_beyond_the_proof() {
-    let uses = |text: &str| check(&mut Source::read(&with(text)).program).unwrap().uses_recursive_data();
+    let uses =
+        |text: &str| check(&mut Source::read(&with(text)).program).unwrap().uses_recursive_data();
     assert!(!uses("(Two () a b)"));
     assert!(uses("(Nil (Int))"));
     assert!(uses("(data K () (K (f (=> _ _ (Ref (K)) Int)))) (K () (fun _ _ (Ref (K)) [] Int 0))"));
@@ -192,7 +196,8 @@ fn data_is_evaluated_from_left_to_right_and_displayed() {
     let list = "(Cons (Int) {(:= a 5) 1} (Cons (Int) (! a) (Nil (Int))))";
     assert_eq!(run(list).unwrap(), "Cons(1, Cons(5, Nil))");
     assert_eq!(run("(tup (. (tup 1 true) _2) (. (Holder (Top) a 7) size))").unwrap(), "(true, 7)");
-    let second = format!("(+ 10 (match {list} ((Nil) 0) ((Cons _ t) (match t ((Cons x _) x))) (_ 9)))");
+    let second =
+        format!("(+ 10 (match {list} ((Nil) 0) ((Cons _ t) (match t ((Cons x _) x))) (_ 9)))");
     assert_eq!(run(&second).unwrap(), "15");
     assert_eq!(run("(+ 1 (match (Nil (Int)) ((Cons x _) x) (_ 2)))").unwrap(), "3");
     for stuck in ["(match (Nil (Int)) ((Cons x _) x))", "(. 1 head)", "(. (tup 1 2) _3)"] {

@@ -85,9 +85,10 @@ impl Shaper<'_> {
                 let value = self.check(value, referent);
                 self.node(NodeKind::Assign(cell, value), base(Base::Unit), span)
             }
-            ExprKind::Tuple(_) | ExprKind::Field(..) | ExprKind::Match(..) | ExprKind::While(..) => {
-                self.error_node(super::not_inferred(span))
-            }
+            ExprKind::Tuple(_)
+            | ExprKind::Field(..)
+            | ExprKind::Match(..)
+            | ExprKind::While(..) => self.error_node(super::not_inferred(span)),
             ExprKind::NewRef { referent, init, placement } => {
                 self.allocation(referent, init, placement, expected, span)
             }

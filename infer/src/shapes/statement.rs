@@ -63,7 +63,9 @@ impl Shaper<'_> {
                     }
                 }
                 StatementKind::Broken(names) => self.broken(names),
-                StatementKind::Data(_) | StatementKind::Defs(_) | StatementKind::Destructure(..) => {
+                StatementKind::Data(_)
+                | StatementKind::Defs(_)
+                | StatementKind::Destructure(..) => {
                     self.report(super::not_inferred(statement.span));
                     self.broken(&self.ast.defined_by(&statement.kind));
                 }

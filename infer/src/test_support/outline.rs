@@ -68,7 +68,9 @@ pub fn outline(text: &str) -> Option<Outline> {
             ExprKind::While(_, body) => attached.push(ast.exprs[*body].span),
             ExprKind::Match(_, arms) => {
                 let bodies = arms.iter().map(|arm| &ast.exprs[arm.body]);
-                attached.extend(bodies.filter(|it| matches!(it.kind, ExprKind::Block(_))).map(|it| it.span));
+                attached.extend(
+                    bodies.filter(|it| matches!(it.kind, ExprKind::Block(_))).map(|it| it.span),
+                );
             }
             ExprKind::NewRef { placement: Placement::Scoped, .. } => outline.scoped.push(expr.span),
             ExprKind::Function(function) => {
@@ -95,7 +97,9 @@ pub fn outline(text: &str) -> Option<Outline> {
     for written in bodies.iter().copied().flatten() {
         match written.kind {
             StatementKind::Def(function) => attached.push(ast.exprs[function].span),
-            StatementKind::Defs(ref group) => attached.extend(group.iter().map(|&it| ast.exprs[it].span)),
+            StatementKind::Defs(ref group) => {
+                attached.extend(group.iter().map(|&it| ast.exprs[it].span))
+            }
             StatementKind::Val { ref names, .. } => binders.extend(names),
             _ => {}
         }

@@ -13,8 +13,8 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::data::Layout;
 use crate::{
-    BinaryOp, Block, ConstructorId, Function, Placement, Program, Sort, Statement, Term, TermId, UnaryOp, Var,
-    deeper,
+    BinaryOp, Block, ConstructorId, Function, Placement, Program, Sort, Statement, Term, TermId,
+    UnaryOp, Var, deeper,
 };
 
 /// An instruction pops its operands and pushes its result, unless it says otherwise.
@@ -74,7 +74,8 @@ pub(super) struct Code {
 }
 
 pub(super) fn compile(program: &Program, is_watched: bool) -> Code {
-    let mut compiler = Compiler { program, is_watched, code: Code::default(), frame: Frame::default() };
+    let mut compiler =
+        Compiler { program, is_watched, code: Code::default(), frame: Frame::default() };
     compiler.block(&program.body, 0, Position::Inner);
     // No closure supplies the top level's free variables.
     let mut code = compiler.code;

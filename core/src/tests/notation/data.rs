@@ -44,7 +44,8 @@ impl Source {
             (".", [owner, name]) => DataTerm::Field(self.term(owner), name.text.into()),
             ("match", [subject, arms @ ..]) => {
                 let subject = self.term(subject);
-                let arm = |arm: &Tree| Arm::new(self.pattern(&arm.items[0]), self.term(&arm.items[1]));
+                let arm =
+                    |arm: &Tree| Arm::new(self.pattern(&arm.items[0]), self.term(&arm.items[1]));
                 DataTerm::Match(subject, arms.iter().map(arm).collect())
             }
             (head, [arguments, values @ ..]) => DataTerm::Construct(

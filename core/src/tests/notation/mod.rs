@@ -21,8 +21,8 @@ mod data;
 use indexmap::IndexSet;
 
 use crate::{
-    Atom, Base, BinaryOp, Block, DataType, DeclarationError, Function, Name, Placement, Program, QType, Qualifier, Sort,
-    Statement, Term, TermId, Type, UnaryOp, Var,
+    Atom, Base, BinaryOp, Block, DataType, DeclarationError, Function, Name, Placement, Program,
+    QType, Qualifier, Sort, Statement, Term, TermId, Type, UnaryOp, Var,
 };
 
 /// A word, or brackets around items.
@@ -181,10 +181,15 @@ impl Source {
             }
             (_, Some((head, parts))) => {
                 let ty = match self.declared(head) {
-                    Some(id) => DataType::Declared(id, parts.iter().map(|it| self.qtype(it)).collect()),
+                    Some(id) => {
+                        DataType::Declared(id, parts.iter().map(|it| self.qtype(it)).collect())
+                    }
                     None => DataType::Tuple(parts.iter().map(|it| self.component(it)).collect()),
                 };
-                return QType { ty: self.program.types.intern_data(ty), qualifier: Qualifier::empty() };
+                return QType {
+                    ty: self.program.types.intern_data(ty),
+                    qualifier: Qualifier::empty(),
+                };
             }
             ("Unit", _) => Type::Base(Base::Unit),
             ("Bool", _) => Type::Base(Base::Bool),

@@ -174,7 +174,9 @@ impl Walker<'_> {
             | ExprKind::Deref(operand)
             | ExprKind::Field(operand, _)
             | ExprKind::TypeApply(operand, _) => self.expr(operand, level),
-            ExprKind::Binary(_, left, right) | ExprKind::Assign(left, right) | ExprKind::While(left, right) => {
+            ExprKind::Binary(_, left, right)
+            | ExprKind::Assign(left, right)
+            | ExprKind::While(left, right) => {
                 self.exprs([left, right], level);
             }
             ExprKind::If { condition, then, otherwise } => {

@@ -1,6 +1,8 @@
 //! The printer's state, and how it prints types and binders.
 
-use reach_core::{Abstraction, Atom, Base, DataType, Name, QType, Qualifier, Sort, Type, TypeId, Var};
+use reach_core::{
+    Abstraction, Atom, Base, DataType, Name, QType, Qualifier, Sort, Type, TypeId, Var,
+};
 use smallvec::SmallVec;
 
 use super::names::{BinderId, Names, Namespace, Role, Site, Walk};
@@ -173,7 +175,11 @@ impl<'a> Printer<'a> {
         if self.is_named(head.this) {
             self.put_binder(head.this);
             self.parameter_list(head, domain);
-        } else if sort == Sort::Type || self.is_named(head.parameter.0) || self.is_unit(domain) || self.is_bare_tuple(domain) {
+        } else if sort == Sort::Type
+            || self.is_named(head.parameter.0)
+            || self.is_unit(domain)
+            || self.is_bare_tuple(domain)
+        {
             self.parameter_list(head, domain);
         } else {
             self.simple_type(domain);

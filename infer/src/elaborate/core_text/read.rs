@@ -1,6 +1,8 @@
 //! From the syntax tree of a core program to its terms. Nothing is inferred.
 
-use reach_core::{Base, Block, ConstructorId, DataId, Function, Placement, Sort, Statement, Term, TermId, Var};
+use reach_core::{
+    Base, Block, ConstructorId, DataId, Function, Placement, Sort, Statement, Term, TermId, Var,
+};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::names::Namespace;
@@ -87,7 +89,8 @@ impl Reader<'_> {
             StatementKind::Defs(_) | StatementKind::Destructure(..) => {
                 let rule = "a statement defines one name";
                 self.not_core(statement.span, rule, "`and def` and `val` patterns are not core");
-                self.unbound.extend(ast.defined_by(&statement.kind).iter().flat_map(|it| it.symbol));
+                self.unbound
+                    .extend(ast.defined_by(&statement.kind).iter().flat_map(|it| it.symbol));
                 None
             }
             StatementKind::Expr(expr) => {

@@ -30,7 +30,12 @@ impl Reader<'_> {
             if let Err(error) = self.core.program.types.define(id, constructors) {
                 let label = "a declaration mentions only its parameters and other declarations, \
                              and has no `♦` on a field or under a `Ref`";
-                self.report(Diagnostic::new(Code::Rule, error.to_string(), declaration.span, label));
+                self.report(Diagnostic::new(
+                    Code::Rule,
+                    error.to_string(),
+                    declaration.span,
+                    label,
+                ));
             }
             for (index, constructor) in declaration.constructors.iter().enumerate() {
                 self.hide(constructor.name.symbol, Namespace::Term);
@@ -49,7 +54,10 @@ impl Reader<'_> {
         self.core.parameters.push(names);
         let name = |name: ast::Name| self.ast.symbols.name(name.symbol);
         let constructors = declaration.constructors.iter().map(|constructor| {
-            (name(constructor.name), constructor.fields.iter().map(|it| (name(it.name), it.ty)).collect())
+            (
+                name(constructor.name),
+                constructor.fields.iter().map(|it| (name(it.name), it.ty)).collect(),
+            )
         });
         let constructors: Vec<(&str, Vec<_>)> = constructors.collect();
         let constructors = constructors.into_iter().map(|(name, fields)| {
@@ -108,7 +116,10 @@ impl Reader<'_> {
     }
 
     fn constructor(&self, symbol: Symbol) -> Option<ConstructorId> {
-        self.constructors.get(&symbol).copied().filter(|_| !self.is_variable(symbol, Namespace::Term))
+        self.constructors
+            .get(&symbol)
+            .copied()
+            .filter(|_| !self.is_variable(symbol, Namespace::Term))
     }
 
     fn arm(&mut self, arm: &ast::Arm) -> Arm {
@@ -129,7 +140,8 @@ impl Reader<'_> {
         };
         let constructor = self.constructor(symbol);
         if constructor.is_none() {
-            let message = format!("cannot find the constructor `{}`", self.ast.symbols.name(symbol));
+            let message =
+                format!("cannot find the constructor `{}`", self.ast.symbols.name(symbol));
             self.report(Diagnostic::new(Code::Unbound, message, span, "not in scope here"));
         }
         let binders = self.binders(parts);

@@ -35,7 +35,11 @@ impl Reader<'_> {
             TypeKind::Named(symbol, ref arguments) => {
                 let var = self.resolve(symbol, Namespace::Type, span)?;
                 if !arguments.is_empty() {
-                    self.not_core(span, "only `Ref` and data take type arguments", "a type variable");
+                    self.not_core(
+                        span,
+                        "only `Ref` and data take type arguments",
+                        "a type variable",
+                    );
                 }
                 Type::Var(self.name(var))
             }

@@ -1,8 +1,8 @@
 //! Running the checker, and wording its refusal in the program's own names.
 
 use reach_core::{
-    Atom, Base, Checked, ConstructorId, Demand, Fault, Flaw, QType, Qualifier, Refusal, SUBTYPING_FUEL, Shape,
-    Sort, TypeId, Var, check,
+    Atom, Base, Checked, ConstructorId, Demand, Fault, Flaw, QType, Qualifier, Refusal,
+    SUBTYPING_FUEL, Shape, Sort, TypeId, Var, check,
 };
 
 use super::print_type::{describe, describe_atoms, describe_qualifier};
@@ -33,6 +33,11 @@ impl Wording<'_> {
                  that its capture set lists, and the enclosing one does not list {}",
                 self.var(var)
             )),
+            Fault::Escapes { local, .. }
+                if let Some(&(name, _)) = self.core.vals.iter().find(|it| it.1 == local) =>
+            {
+                error.label(name, format!("{} is bound here", self.var(local)))
+            }
             _ => error,
         }
     }
@@ -125,7 +130,9 @@ impl Wording<'_> {
             ),
             Fault::WrongConstructor(ty, constructor) => (
                 match constructor {
-                    Some(id) => format!("{} has no constructor {}", self.shape(ty), self.constructor(id)),
+                    Some(id) => {
+                        format!("{} has no constructor {}", self.shape(ty), self.constructor(id))
+                    }
                     None => format!("{} is not a tuple", self.shape(ty)),
                 },
                 "a pattern here says so".into(),

@@ -27,8 +27,16 @@ pub(crate) fn erase(text: &str, erasure: Erasure) -> Result<Vec<Edit>, Vec<Diagn
         return Err(errors);
     }
     let tokens = syntax::token_spans(text);
-    let mut eraser =
-        Eraser { ast: &ast, text, tokens, erasure, kept: declared(&ast), cuts: Vec::new(), units: Vec::new(), wrapped: Vec::new() };
+    let mut eraser = Eraser {
+        ast: &ast,
+        text,
+        tokens,
+        erasure,
+        kept: declared(&ast),
+        cuts: Vec::new(),
+        units: Vec::new(),
+        wrapped: Vec::new(),
+    };
     eraser.statements(&ast.body);
     // A cut may lie inside another, so every node is visited on its own and the cuts are merged.
     for (_, expr) in ast.exprs.iter() {
@@ -116,15 +124,18 @@ impl Eraser<'_> {
     }
 
     fn statements(&mut self, body: &[Statement]) {
-        let is_alias =
-            |statement: &Statement| matches!(statement.kind, StatementKind::Alias { .. }) && !self.is_kept(statement.span);
+        let is_alias = |statement: &Statement| {
+            matches!(statement.kind, StatementKind::Alias { .. }) && !self.is_kept(statement.span)
+        };
         let last_other = body.iter().rfind(|statement| !is_alias(statement));
         let hides_value =
             last_other.is_some_and(|last| matches!(last.kind, StatementKind::Expr(_)));
         for (index, statement) in body.iter().enumerate() {
             match statement.kind {
                 StatementKind::Val { annotation, .. } => self.annotation(annotation),
-                StatementKind::Alias { .. } if self.erasure == Erasure::All && !self.is_kept(statement.span) => {
+                StatementKind::Alias { .. }
+                    if self.erasure == Erasure::All && !self.is_kept(statement.span) =>
+                {
                     // A block that ends in a definition is `()`, and must stay so.
                     if hides_value && index + 1 == body.len() {
                         self.units.push(statement.span);

@@ -71,7 +71,10 @@ fn what_is_left_parses_and_has_nothing_more_to_erase() {
             let declared = super::declared(&ast);
             let mut types = ast.types.iter().map(|(_, ty)| ty);
             let is_declared = |span| declared.iter().any(|it| it.contains(span));
-            assert!(types.all(|ty| may_stay(&ty.kind) || is_declared(ty.span)), "seed {seed}:\n{once}");
+            assert!(
+                types.all(|ty| may_stay(&ty.kind) || is_declared(ty.span)),
+                "seed {seed}:\n{once}"
+            );
             assert_eq!(erased(&once, erasure), once, "seed {seed}");
             bare.push(print::outline(&parse(&erased(&once, Erasure::All)).0));
         }

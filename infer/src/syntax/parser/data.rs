@@ -27,7 +27,9 @@ impl Parser<'_> {
 
     /// Whether the token at `index` is `word`, and a name follows that it introduces.
     pub(super) fn introduces(&self, index: usize, word: &str) -> bool {
-        self.follows(index + 1, Kind::Name) && self.is_word(index, word) && !self.is_match(index + 1)
+        self.follows(index + 1, Kind::Name)
+            && self.is_word(index, word)
+            && !self.is_match(index + 1)
     }
 
     pub(super) fn is_and_def(&self, index: usize) -> bool {
@@ -251,7 +253,9 @@ impl Parser<'_> {
             let is_defined = match self.kind_at(index - 1) {
                 _ if has_pattern => !self.spelling(token).starts_with(char::is_uppercase),
                 Kind::Equals | Kind::Bar => is_data,
-                _ => index > first + 1 && (self.is_and_def(index - 2) || self.is_and_data(index - 2)),
+                _ => {
+                    index > first + 1 && (self.is_and_def(index - 2) || self.is_and_data(index - 2))
+                }
             };
             if token.kind == Kind::Name && is_defined {
                 names.push(self.binder_at(token.span));

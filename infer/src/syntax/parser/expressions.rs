@@ -126,7 +126,10 @@ impl Parser<'_> {
         let start = self.token().span;
         let mut callee = self.atom()?;
         let mut length = 0;
-        while self.continues_with(Kind::OpenParen) || self.continues_with(Kind::OpenBracket) || self.at(Kind::Dot) {
+        while self.continues_with(Kind::OpenParen)
+            || self.continues_with(Kind::OpenBracket)
+            || self.at(Kind::Dot)
+        {
             length += 1;
             self.within(length, limits::LENGTH, "calls in a row")?;
             let opener = self.token();

@@ -32,9 +32,7 @@ impl Parser<'_> {
 
     pub(super) fn block(&mut self) -> Parsed<Vec<Statement>> {
         let mut body = Vec::new();
-        self.enclosed(|parser| {
-            parser.in_body(false, |parser| parser.statements(&mut body))
-        })?;
+        self.enclosed(|parser| parser.in_body(false, |parser| parser.statements(&mut body)))?;
         Ok(body)
     }
 

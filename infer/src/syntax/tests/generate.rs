@@ -8,7 +8,10 @@ use crate::Span;
 use crate::syntax::ast::*;
 
 /// With the words that are keywords only in some places.
-const NAMES: [&str; 15] = ["a", "x1", "_k", "größe", "数", "at", "scoped", "type", "forall", "Ref", "data", "and", "match", "case", "while"];
+const NAMES: [&str; 15] = [
+    "a", "x1", "_k", "größe", "数", "at", "scoped", "type", "forall", "Ref", "data", "and",
+    "match", "case", "while",
+];
 const TYPE_NAMES: [&str; 4] = ["A", "Pair", "t", "型"];
 const NOWHERE: Span = Span { start: 0, end: 0 };
 
@@ -98,7 +101,8 @@ impl Generator {
         });
         let constructors = TYPE_NAMES[..self.random.usize(1..4)].iter().map(|name| {
             let fields = NAMES[..self.random.usize(..3)].iter();
-            let fields = fields.map(|name| Field { name: self.name(name), ty: self.ty(2) }).collect();
+            let fields =
+                fields.map(|name| Field { name: self.name(name), ty: self.ty(2) }).collect();
             Constructor { name: self.name(name), fields }
         });
         let (constructors, parameters) = (constructors.collect(), Vec::from_iter(parameters));
@@ -192,7 +196,10 @@ impl Generator {
             16 => ExprKind::Field(self.expr(below), self.name("_1")),
             17 => ExprKind::Match(
                 self.expr(below),
-                self.several(1, |this| Arm { pattern: this.pattern(below), body: this.expr(below) }),
+                self.several(1, |this| Arm {
+                    pattern: this.pattern(below),
+                    body: this.expr(below),
+                }),
             ),
             18 => {
                 let (test, kind) = (self.expr(below), ExprKind::Block(self.body(below)));

@@ -116,7 +116,8 @@ impl Printer<'_> {
                 members.collect::<Vec<_>>().join(self.any(&[" and ", "\nand "]))
             }
             StatementKind::Destructure(pattern, init) => {
-                format!("val {}{}", self.pattern(pattern), self.infix(&["="])) + &self.expr(*init, EXPR)
+                format!("val {}{}", self.pattern(pattern), self.infix(&["="]))
+                    + &self.expr(*init, EXPR)
             }
             StatementKind::Data(group) => {
                 let members = group.iter().map(|declaration| self.declaration(declaration));
@@ -207,7 +208,8 @@ impl Printer<'_> {
             }
             ExprKind::Match(subject, arms) => {
                 let arms: Vec<_> = arms.iter().map(|arm| self.arm(arm)).collect();
-                let (subject, arms) = (self.expr(*subject, BINARY), arms.join(self.any(&["; ", "\n"])));
+                let (subject, arms) =
+                    (self.expr(*subject, BINARY), arms.join(self.any(&["; ", "\n"])));
                 (format!("{subject} match {{{}{arms} }}", self.gap()), EXPR)
             }
             ExprKind::While(test, body) => {
