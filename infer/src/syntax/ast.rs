@@ -242,7 +242,7 @@ impl Pattern {
 }
 
 impl Ast {
-    /// The values, types and constructors that `statement` defines.
+    /// The names that `statement` defines. Declarations come before their constructors.
     pub(crate) fn defined_by(&self, statement: &StatementKind) -> Vec<Binder> {
         let name = |&id: &ExprId| match &self.exprs[id].kind {
             ExprKind::Function(function) => function.name,

@@ -49,19 +49,15 @@ impl View<'_> {
     }
 
     fn defined_by(&self, statement: &ast::Statement) -> Vec<(ast::Binder, NameKind)> {
-        match &statement.kind {
-            StatementKind::Val { names, .. } | StatementKind::Broken(names) => {
-                names.iter().map(|&name| (name, NameKind::Value)).collect()
-            }
-            &StatementKind::Def(id) => match &self.ast.exprs[id].kind {
-                ExprKind::Function(it) => {
-                    it.name.map(|name| (name, NameKind::Function)).into_iter().collect()
-                }
-                _ => Vec::new(),
-            },
-            &StatementKind::Alias { name, .. } => vec![(name, NameKind::Type)],
-            StatementKind::Expr(_) => Vec::new(),
-        }
+        let kind = |index| match &statement.kind {
+            StatementKind::Def(_) | StatementKind::Defs(_) => NameKind::Function,
+            StatementKind::Alias { .. } => NameKind::Type,
+            StatementKind::Data(group) if index < group.len() => NameKind::Type,
+            StatementKind::Data(_) => NameKind::Function,
+            _ => NameKind::Value,
+        };
+        let names = self.ast.defined_by(&statement.kind).into_iter().enumerate();
+        names.map(|(index, name)| (name, kind(index))).collect()
     }
 
     /// The names that could complete the word before `offset`.
