@@ -9,7 +9,7 @@ use super::reason::Reason;
 use super::types::{AbsKind, QTy, Ty, TyId};
 use super::{Generator, Value};
 use crate::Span;
-use crate::shapes::tree::{self, BinderId, NodeId, NodeKind, Placement, Shape, Val};
+use crate::shapes::tree::{self, BinderId, NodeId, NodeKind, Placement, Val};
 
 impl Generator<'_> {
     pub(super) fn program(&mut self) {
@@ -210,7 +210,7 @@ impl Generator<'_> {
     }
 
     /// `val x = value`, with the qualifier `written` if there is one.
-    fn define(
+    pub(super) fn define(
         &mut self,
         value: Value,
         written: Option<Var>,
@@ -246,7 +246,7 @@ impl Generator<'_> {
         self.variable_value(atom, value.ty, self.span_of(value))
     }
 
-    fn declare(&mut self, kind: BinderKind, qty: QTy, source: Option<BinderId>) -> Atom {
+    pub(super) fn declare(&mut self, kind: BinderKind, qty: QTy, source: Option<BinderId>) -> Atom {
         let atom = self.bind(self.scope, kind, qty.qual, source);
         self.scope = atom.into();
         if let Some(source) = source {
@@ -256,6 +256,6 @@ impl Generator<'_> {
     }
 
     pub(super) fn is_base(&self, node: NodeId) -> bool {
-        matches!(self.tree.shape(node), Shape::Base(_))
+        self.tree.is_plain(self.tree.nodes[node].shape)
     }
 }

@@ -44,7 +44,9 @@ impl Generator<'_> {
         arguments: &[Argument],
     ) -> Value {
         let span = self.tree.nodes[node].span;
-        if self.is_on(Decision::NameArguments(node)) {
+        if self.is_on(Decision::NameArguments(node))
+            || arguments.iter().any(|it| self.tree.is_unnamed_tuple(it))
+        {
             return self.named_application(node, head, arguments);
         }
         let is_call = arguments.iter().any(|argument| argument.term().is_some());
@@ -143,7 +145,10 @@ impl Generator<'_> {
                 node.into(),
             ),
             ArgumentKind::Type(shape, written) => {
-                let ty = self.open_argument(Template { shape, written }, site, callee.span);
+                let ty =
+                    self.open_stored_argument(argument, site, callee.span).unwrap_or_else(|| {
+                        self.open_argument(Template { shape, written }, site, callee.span)
+                    });
                 let qual = self.written_qualifier(written).map(|qualifier| self.fixed(qualifier));
                 self.pass_type(callee, ty, qual);
             }
@@ -207,7 +212,7 @@ impl Generator<'_> {
     ) {
         let origin = self.call_origin(callee);
         let is_untracked = abs.kind == AbsKind::Generalised
-            && matches!(self.out.types[ty], Ty::Base(_))
+            && self.out.types.is_plain(ty)
             && !self.is_on(Decision::TrackBaseContents);
         let qual = written.unwrap_or_else(|| {
             if is_untracked { Var::EMPTY } else { self.variable(Role::Instance, origin) }

@@ -41,6 +41,8 @@ pub(super) enum Part {
 pub(crate) enum Decision {
     /// η-expand the value, as subtyping alone will not do.
     Coerce(Site),
+    /// Give the tuple's component `*` for its qualifier.
+    Forget(Site),
     /// Bind the call's arguments to names first.
     NameArguments(NodeId),
     /// Give the domain `♦` only if something demands it.
@@ -78,6 +80,7 @@ impl Decision {
     pub(crate) fn node(self) -> Option<NodeId> {
         match self {
             Self::Coerce(site)
+            | Self::Forget(site)
             | Self::Growing(site)
             | Self::Precise(site)
             | Self::Quantify(site)

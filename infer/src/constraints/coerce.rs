@@ -13,7 +13,7 @@ use crate::base::options::Avoidance;
 use crate::deeper;
 
 #[derive(Clone, Copy)]
-enum Relation {
+pub(super) enum Relation {
     /// With the choice that would η-expand the value whose type this is part of.
     Subtype(Option<Choice>),
     /// Each is a subtype of the other, as s-ref asks. No coercion reaches inside a cell, but one
@@ -29,6 +29,9 @@ impl Generator<'_> {
         }
         if !matches!(self.out.types[to], Ty::Var(_) | Ty::Top) {
             value = self.expose(value);
+        }
+        if let Some(tuple) = self.coerce_tuple(value, to, site) {
+            return tuple;
         }
         let is_function =
             matches!((self.out.types[value.ty], self.out.types[to]), (Ty::Abs(_), Ty::Abs(_)));
@@ -87,7 +90,7 @@ impl Generator<'_> {
         self.relate(from, to, Relation::Subtype(repair), origin);
     }
 
-    fn relate(&mut self, from: View, to: View, relation: Relation, origin: Origin) {
+    pub(super) fn relate(&mut self, from: View, to: View, relation: Relation, origin: Origin) {
         let (from, to) = (self.resolve(from), self.resolve(to));
         let types = &self.out.types;
         if from == to || types.is_ground(from.ty) && types.is_ground(to.ty) || !self.spend(1) {
@@ -123,6 +126,9 @@ impl Generator<'_> {
                     && (left.kind == AbsKind::Stage) == (right.kind == AbsKind::Stage) =>
             {
                 self.relate_abstractions((left, from.env), (right, to.env), relation, origin);
+            }
+            (Ty::Data(left), Ty::Data(right), _) if left.head == right.head => {
+                self.relate_data((left, from.env), (right, to.env), relation, origin);
             }
             _ => self.mismatch(self.out.provenance(origin).span),
         });

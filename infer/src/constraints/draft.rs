@@ -4,6 +4,7 @@ use reach_core::{Base, BinaryOp, UnaryOp};
 use reach_solver::{Atom, Var};
 use smallvec::SmallVec;
 
+use super::data::DataDraft;
 use super::types::{Abs, QTy, TyId};
 use crate::Span;
 use crate::base::index::id;
@@ -65,6 +66,7 @@ pub(crate) enum DraftKind {
         optional: Option<Atom>,
     },
     Block(Box<Block>, TyId),
+    Data(Box<DataDraft>),
 }
 
 /// Whether a call's type can depend on the qualifier of its argument.

@@ -73,6 +73,7 @@ impl Generator<'_> {
             NodeKind::NewRef { referent, init, placement } => {
                 self.allocation(node, referent, init, placement, None)
             }
+            NodeKind::Data(ref data) => self.infer_data(node, data),
         })
     }
 
@@ -107,6 +108,7 @@ impl Generator<'_> {
                 ty: expected,
                 ..deeper(|| self.allocation(node, None, init, placement, Some(referent)))
             },
+            (NodeKind::Data(data), _) => self.check_data(node, data, expected),
             _ => self.infer(node),
         };
         self.coerce(value, expected, node.into())
@@ -134,10 +136,10 @@ impl Generator<'_> {
 
     /// A base value reaches nothing, whatever its type says.
     pub(super) fn untrack(&mut self, value: Value) -> Value {
-        let Ty::Base(base) = self.out.types[value.ty] else { return value };
         if value.qual == Var::EMPTY {
             return value;
         }
+        let Ty::Base(base) = self.out.types[value.ty] else { return self.untrack_data(value) };
         let span = self.span_of(value);
         if base == Base::Unit {
             // Its coercion is `{ e; () }`, which binds `e`.

@@ -101,6 +101,11 @@ impl Generator<'_> {
 
     /// Whether `written` has the shape of `ty`, and no qualifier inside.
     pub(super) fn is_bare_copy(&mut self, written: WrittenId, ty: TyId) -> bool {
+        if let (Parts::Data(parts), Ty::Data(data)) =
+            (self.tree.written[written].parts, self.out.types[ty])
+        {
+            return self.is_bare_data(parts, data);
+        }
         let parts =
             match (self.tree.written[written].parts, self.out.types[self.out.types.unstaged(ty)]) {
                 _ if !self.spend(1) => return false,

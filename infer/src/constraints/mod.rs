@@ -10,6 +10,7 @@ mod block;
 mod call;
 mod choice;
 mod coerce;
+pub(crate) mod data;
 pub(crate) mod draft;
 mod encoding;
 mod expr;

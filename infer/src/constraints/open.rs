@@ -130,6 +130,7 @@ impl<'a> Generator<'a> {
             Shape::Base(base) => return TyId::base(base),
             Shape::Top | Shape::Unknown(_) | Shape::Error => return TyId::top(),
             _ if !self.spend(1) => return TyId::top(),
+            Shape::Data(..) => return self.open_data(template, place, opening),
             Shape::Var(var) => Ty::Var(self.out.binders[var].0),
             Shape::Ref(shape) => {
                 let referent = self.referent(shape, template);

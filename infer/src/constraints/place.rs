@@ -32,6 +32,8 @@ pub(super) struct Place {
     pub is_invariant: bool,
     /// It is inside a type argument, which the callee may have in a cell.
     pub is_argument: bool,
+    /// It is inside a type argument of data.
+    pub is_in_data: bool,
     pub is_hidden: bool,
     /// It is inside a bound, where no outside name may occur.
     pub is_closed: bool,
@@ -55,6 +57,7 @@ impl Place {
             is_inner: false,
             is_invariant: false,
             is_argument: false,
+            is_in_data: false,
             is_hidden: false,
             is_closed: false,
             is_confined: false,

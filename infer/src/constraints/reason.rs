@@ -32,6 +32,8 @@ pub(crate) enum Reason {
     /// A block gives its value.
     Exit,
     Branch,
+    /// A value goes into data, or comes out of it.
+    Field,
     /// A value is used at another type.
     Subsumption,
     /// A qualifier that the user wrote.

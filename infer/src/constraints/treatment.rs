@@ -109,6 +109,7 @@ impl<'a> Generator<'a> {
             Shape::Ref(shape) if self.spend(1) => {
                 self.survey(self.referent(shape, template), place.referent(), opening, found)
             }
+            Shape::Data(..) if self.spend(1) => self.survey_data(template, place, opening, found),
             Shape::Function(..) | Shape::Forall { .. } if self.spend(1) => {
                 let layer = self.layer(template);
                 self.survey(layer.domain, place.domain(layer.sort), opening, found);
@@ -142,7 +143,8 @@ impl<'a> Generator<'a> {
         opening.positions += 1;
         let shape = self.tree.shapes[template.shape];
         let written = self.written_qualifier(template.written);
-        if written.is_none() && matches!(shape, Shape::Base(_)) && !self.tracks_bases(place) {
+        let is_plain = self.tree.is_plain(template.shape);
+        if written.is_none() && is_plain && !self.tracks_bases(place) {
             return Treatment::Untracked;
         }
         let follows_inner_position = opening.has_inner_position;
@@ -172,14 +174,10 @@ impl<'a> Generator<'a> {
         let is_passed = place.slot == Slot::Domain && place.polarity == Polarity::Positive;
         let alternative = (is_passed && !is_growing).then_some(Decision::Growing(site));
         let preference = match (place.slot, place.polarity) {
-            (Slot::Domain | Slot::Bound, Polarity::Negative)
-                if !matches!(shape, Shape::Base(_)) =>
-            {
+            (Slot::Domain | Slot::Bound, Polarity::Negative) if !is_plain => {
                 Some(Decision::Precise(site))
             }
-            (Slot::Domain, Polarity::Positive)
-                if is_growing && !matches!(shape, Shape::Base(_)) =>
-            {
+            (Slot::Domain, Polarity::Positive) if is_growing && !is_plain => {
                 Some(Decision::Precise(site))
             }
             (Slot::Result(_), Polarity::Negative)
@@ -219,7 +217,7 @@ impl<'a> Generator<'a> {
         let is_data = self.encoding(shape, opening).is_some() || place.encoding.is_some();
         Some(match (self.tree.shapes[shape], place.slot) {
             (_, Slot::Bound) if place.encoding.is_some() => Treatment::Overlap,
-            (Shape::Base(_), _) | (_, Slot::Bound) => return None,
+            _ if self.tree.is_plain(shape) || place.slot == Slot::Bound => return None,
             (Shape::Var(var), _) if place.encoding.is_some() && !place.is_closed => {
                 Treatment::Parametric(var)
             }

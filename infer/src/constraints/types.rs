@@ -4,8 +4,10 @@ use reach_core::{Base, Sort};
 use reach_solver::{Atom, BinderKind, Depth, Forecast, Origin, Replacement, Subst, Var};
 
 use super::Generator;
+use super::data::{DataTy, Holding, Member};
 use crate::base::index::{Id, Table, id};
 use crate::deeper;
+use crate::shapes::data::tree::Head;
 
 id!(TyId);
 id!(TypeBindingId);
@@ -24,6 +26,7 @@ pub(crate) enum Ty {
     Var(Atom),
     Ref(QTy),
     Abs(Abs),
+    Data(DataTy),
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -55,7 +58,7 @@ impl AbsKind {
 }
 
 #[derive(Debug)]
-pub(crate) struct Types(Table<TyId, Entry>);
+pub(crate) struct Types(Table<TyId, Entry>, Vec<Member>);
 
 #[derive(Clone, Copy, Debug)]
 struct Entry {
@@ -79,12 +82,15 @@ impl TyId {
 impl Default for Types {
     fn default() -> Self {
         let constants = [Ty::Base(Base::Unit), Ty::Base(Base::Bool), Ty::Base(Base::Int), Ty::Top];
-        Self(constants.map(|ty| Entry { ty, size: 1, is_ground: true }).to_vec().into())
+        Self(constants.map(|ty| Entry { ty, size: 1, is_ground: true }).to_vec().into(), Vec::new())
     }
 }
 
 impl Types {
     pub(super) fn add(&mut self, ty: Ty) -> TyId {
+        if let Ty::Data(data) = ty {
+            return self.add_data(data);
+        }
         let parts: &[QTy] = match &ty {
             Ty::Ref(referent) => &[*referent],
             Ty::Abs(abs) => &[abs.domain, abs.result],
@@ -94,6 +100,33 @@ impl Types {
         let is_ground =
             !matches!(ty, Ty::Var(_)) && parts.iter().all(|&part| self.is_constant(part));
         self.0.push(Entry { ty, size, is_ground })
+    }
+
+    /// A named component is never ground, even at `{}`: an own one is not a subtype of it.
+    fn add_data(&mut self, data: DataTy) -> TyId {
+        let members = self.members(data);
+        let size =
+            members.iter().fold(1_u32, |size, it| size.saturating_add(self.0[it.qty.ty].size));
+        let is_ground = members.iter().all(|member| {
+            self.is_constant(member.qty)
+                && (data.head != Head::Tuple || member.holding == Holding::Own)
+        });
+        self.0.push(Entry { ty: Ty::Data(data), size, is_ground })
+    }
+
+    pub(super) fn add_members(&mut self, members: &[Member]) -> (u32, u32) {
+        let start = self.1.len() as u32;
+        self.1.extend(members);
+        (start, self.1.len() as u32)
+    }
+
+    pub(crate) fn members(&self, data: DataTy) -> &[Member] {
+        &self.1[data.members.0 as usize..data.members.1 as usize]
+    }
+
+    /// Whether the values of `ty` reach nothing.
+    pub(crate) fn is_plain(&self, ty: TyId) -> bool {
+        matches!(self[ty], Ty::Base(_) | Ty::Data(DataTy { is_plain: true, .. }))
     }
 
     pub(super) fn reserve(&mut self, forecast: Forecast) {
@@ -136,6 +169,7 @@ impl Types {
             Ty::Var(found) => found == var,
             Ty::Ref(referent) => mentions(referent),
             Ty::Abs(abs) => mentions(abs.domain) || mentions(abs.result),
+            Ty::Data(data) => self.members(data).iter().any(|member| mentions(member.qty)),
             Ty::Base(_) | Ty::Top => false,
         }
     }
@@ -235,6 +269,9 @@ impl Generator<'_> {
         let View { ty, env } = self.resolve(view);
         if env == Env::IDENTITY || self.out.types.is_ground(ty) || !self.spend(1) {
             return ty;
+        }
+        if let Ty::Data(data) = self.out.types[ty] {
+            return self.instantiate_data(data, env, origin);
         }
         let instance = deeper(|| match self.out.types[ty] {
             Ty::Ref(referent) => Ty::Ref(self.instantiate_qualified(referent, env, origin)),

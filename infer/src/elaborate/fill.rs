@@ -1,5 +1,7 @@
 //! Filling the solution into the draft, which gives the core program.
 
+mod data;
+
 use reach_core::{
     self as core, Base, BinaryOp, Name, QType, Qualifier, Term, TermId, Type, TypeId,
 };
@@ -14,7 +16,7 @@ use crate::constraints::draft::{
 use crate::constraints::types::{Abs, AbsKind, QTy, Ty, TyId};
 use crate::elaborate::named::{Invention, NamedCore, Spelling, VarName};
 use crate::search::Inferred;
-use crate::shapes::tree::BinderKind;
+use crate::shapes::tree::{BinderKind, Tree};
 use crate::{Span, deeper};
 
 /// How much of a term's drafted type its context relies on.
@@ -72,8 +74,10 @@ pub(crate) fn without_names(
     inferred: &Inferred,
     drafts: &Table<DraftId, Draft>,
 ) -> (NamedCore, Vec<Option<core::Var>>) {
-    let Inferred { generated, solution, .. } = inferred;
+    let Inferred { tree, generated, solution, .. } = inferred;
     let mut elaborator = Elaborator {
+        tree,
+        declared: Vec::new(),
         generated,
         drafts,
         solution,
@@ -86,6 +90,7 @@ pub(crate) fn without_names(
     elaborator.out.spans.reserve_exact(drafts.len());
     elaborator.out.names.reserve_exact(generated.atom_count());
     elaborator.find_heirs();
+    elaborator.declarations();
     elaborator.out.program.body = elaborator.block(&generated.body, Need::Fits);
     (elaborator.out, elaborator.vars)
 }
@@ -96,6 +101,9 @@ pub(crate) fn is_dropped(abs: Abs, solution: &Solution) -> bool {
 }
 
 struct Elaborator<'a> {
+    tree: &'a Tree,
+    /// By declaration.
+    declared: Vec<core::DataId>,
     generated: &'a Generated,
     drafts: &'a Table<DraftId, Draft>,
     solution: &'a Solution,
@@ -163,6 +171,7 @@ impl Elaborator<'_> {
                 Ty::Top => Type::Top,
                 Ty::Var(atom) => Type::Var(Name::Free(self.var(atom))),
                 Ty::Ref(referent) => Type::Ref(self.qualified(referent)),
+                Ty::Data(data) => return self.data_type(data),
                 Ty::Abs(abs) if is_dropped(abs, self.solution) => return self.ty(abs.result.ty),
                 Ty::Abs(abs) => return self.abstraction(abs),
             };
@@ -258,6 +267,7 @@ impl Elaborator<'_> {
                 DraftKind::Binary(op, left, right) => {
                     Term::Binary(op, self.term(left, Need::Shape), self.term(right, Need::Shape))
                 }
+                DraftKind::Data(ref draft) => return self.data_term(draft, need, span),
                 DraftKind::Function(ref function) => return self.function(function, span),
                 DraftKind::Literal(ref literal) => return self.literal(literal, need, span),
                 DraftKind::App { callee, argument, dependency } => {

@@ -29,6 +29,7 @@ struct Spine {
 impl Shaper<'_> {
     pub(super) fn scheme_of(&self, symbol: Symbol) -> Option<(BinderId, Scheme)> {
         match self.names.find(Namespace::Values, symbol, 0)? {
+            &Meaning::Value(binder) if self.is_member(binder) => Some((binder, Scheme::FirstClass)),
             &Meaning::Value(binder) => Some((binder, self.states[binder].scheme)),
             _ => None,
         }
@@ -124,14 +125,9 @@ impl Shaper<'_> {
             _ => return None,
         };
         let is_name = |name: &ast::Binder| name.symbol == Some(symbol);
-        let hides = |statement: &ast::Statement| match &statement.kind {
-            ast::StatementKind::Val { names, .. } | ast::StatementKind::Broken(names) => {
-                names.iter().any(is_name)
-            }
-            &ast::StatementKind::Def(id) => {
-                matches!(&self.ast.exprs[id].kind, ExprKind::Function(it) if it.name.iter().any(is_name))
-            }
-            _ => false,
+        let hides = |statement: &ast::Statement| {
+            !matches!(statement.kind, ast::StatementKind::Alias { .. })
+                && self.ast.defined_by(&statement.kind).iter().any(is_name)
         };
         if !matches!(self.scheme_of(symbol)?.1, Scheme::Generalised(1..))
             || before.iter().any(hides)
@@ -149,6 +145,9 @@ impl Shaper<'_> {
 
     fn variable(&mut self, symbol: Symbol, span: Span) -> (NodeId, Scheme) {
         let binder = self.resolve(symbol, 0, span);
+        if let Some(member) = binder.and_then(|binder| self.use_of_member(binder, span)) {
+            return (member, Scheme::FirstClass);
+        }
         let head = match binder {
             Some(binder) if self.tree.binders[binder].kind == BinderKind::Quantifier => {
                 let message = format!(
@@ -164,13 +163,32 @@ impl Shaper<'_> {
         (head, binder.map_or(Scheme::FirstClass, |binder| self.states[binder].scheme))
     }
 
-    fn term_argument(&mut self, spine: &mut Spine, argument: ExprId) {
+    /// `head`, applied to nodes that the source does not have.
+    pub(super) fn apply_to(
+        &mut self,
+        head: NodeId,
+        scheme: Scheme,
+        arguments: &[NodeId],
+    ) -> NodeId {
+        let mut spine = Spine { scheme, ..self.spine(head) };
+        for &argument in arguments {
+            let (shape, span) = (self.tree.nodes[argument].shape, self.tree.nodes[argument].span);
+            let (domain, applied) = self.next_parameter(&mut spine, span);
+            self.subsume(shape, domain, span);
+            spine.arguments.push(Argument { kind: ArgumentKind::Term(argument), applied });
+            spine.shape = applied;
+        }
+        self.finish(spine)
+    }
+
+    /// The domain for the argument at `span`, and the shape that passing it gives.
+    fn next_parameter(&mut self, spine: &mut Spine, span: Span) -> (ShapeId, ShapeId) {
         if matches!(self.view(spine.shape), Shape::Unknown(_)) {
             self.stop_waiting(spine);
         }
         self.pass_inferred(spine);
         while self.pass_type(spine, None) {}
-        let (domain, result) = match self.expose(spine.shape) {
+        match self.expose(spine.shape) {
             Shape::Function(domain, result) => (domain, result),
             Shape::Unknown(_) => {
                 let (domain, result) = (self.unknown(), self.unknown());
@@ -179,10 +197,14 @@ impl Shaper<'_> {
                 (domain, result)
             }
             found => {
-                self.not_applicable(spine, found, self.ast.exprs[argument].span, "argument");
+                self.not_applicable(spine, found, span, "argument");
                 (ShapeId::error(), ShapeId::error())
             }
-        };
+        }
+    }
+
+    fn term_argument(&mut self, spine: &mut Spine, argument: ExprId) {
+        let (domain, result) = self.next_parameter(spine, self.ast.exprs[argument].span);
         let node = if matches!(self.ast.exprs[self.unwrapped(argument)].kind, ExprKind::Function(_))
         {
             spine.waiting.push((spine.arguments.len(), argument, domain));

@@ -37,6 +37,12 @@ impl Shaper<'_> {
             ExprKind::Unit => self.node(NodeKind::Unit, base(Base::Unit), span),
             ExprKind::Bool(value) => self.node(NodeKind::Bool(value), base(Base::Bool), span),
             ExprKind::Int(value) => self.node(NodeKind::Int(value), base(Base::Int), span),
+            ExprKind::Name(_) | ExprKind::Call(..) | ExprKind::TypeApply(..)
+                if self.tree.declarations.len() > 0
+                    && let Some(node) = self.construction(id, expected) =>
+            {
+                node
+            }
             ExprKind::Name(_)
                 if let Some(expected) = expected.filter(|&shape| self.is_forall(shape)) =>
             {
@@ -52,7 +58,7 @@ impl Shaper<'_> {
                 self.application(id)
             }
             ExprKind::Block(ref statements) => self.block(statements, expected, span),
-            ExprKind::Function(ref function) => self.function(id, function, expected),
+            ExprKind::Function(ref function) => self.closure(id, function, expected),
             ExprKind::Ascribe(inner, annotation) => {
                 let written = self.written(annotation);
                 let shape = self.tree.written[written].shape;
@@ -66,6 +72,9 @@ impl Shaper<'_> {
                 let shape = base(if op == UnaryOp::Not { Base::Bool } else { Base::Int });
                 let operand = self.check(operand, shape);
                 self.node(NodeKind::Unary(op, operand), shape, span)
+            }
+            ExprKind::Binary(op @ (BinaryOp::Equal | BinaryOp::NotEqual), left, right) => {
+                self.comparison(op, [left, right], span)
             }
             ExprKind::Binary(op, left, right) => {
                 let (operands, result) = signature(op);
@@ -85,10 +94,10 @@ impl Shaper<'_> {
                 let value = self.check(value, referent);
                 self.node(NodeKind::Assign(cell, value), base(Base::Unit), span)
             }
-            ExprKind::Tuple(_)
-            | ExprKind::Field(..)
-            | ExprKind::Match(..)
-            | ExprKind::While(..) => self.error_node(super::not_inferred(span)),
+            ExprKind::Tuple(ref parts) => self.tuple(parts, expected, span),
+            ExprKind::Field(owner, name) => self.field(owner, name, span),
+            ExprKind::Match(subject, ref arms) => self.matching(subject, arms, expected, span),
+            ExprKind::While(test, body) => self.repetition(test, body, span),
             ExprKind::NewRef { referent, init, placement } => {
                 self.allocation(referent, init, placement, expected, span)
             }

@@ -20,6 +20,19 @@ impl Shaper<'_> {
         syntax: &ast::Function,
         expected: Option<ShapeId>,
     ) -> NodeId {
+        self.function_around(id, syntax, expected, |this, _, result| {
+            this.check(syntax.body, result)
+        })
+    }
+
+    /// The header of `syntax`, around what `body` makes of its parameters and its result's shape.
+    pub(super) fn function_around(
+        &mut self,
+        id: ExprId,
+        syntax: &ast::Function,
+        expected: Option<ShapeId>,
+        body: impl FnOnce(&mut Self, &[Layer], ShapeId) -> NodeId,
+    ) -> NodeId {
         let span = self.ast.exprs[id].span;
         let capture = syntax.capture.as_ref().map(|capture| self.qualifier(capture));
         if let Some(capture) = capture.as_ref().filter(|capture| capture.is_fresh) {
@@ -76,7 +89,7 @@ impl Shaper<'_> {
         self.tree.binders[this].shape = shape;
         self.tree.binders[this].arity = layers.len() as u32;
 
-        let body = self.check(syntax.body, result_shape);
+        let body = body(self, &layers, result_shape);
         let body = self.enclose(body);
         self.names.leave(mark);
         self.close(
@@ -120,7 +133,7 @@ impl Shaper<'_> {
         self.close(function, shape, span)
     }
 
-    fn shape_of(&mut self, layers: &[Layer], result: ShapeId) -> ShapeId {
+    pub(super) fn shape_of(&mut self, layers: &[Layer], result: ShapeId) -> ShapeId {
         layers.iter().rev().fold(result, |body, layer| {
             let domain = self.tree.binders[layer.binder].shape;
             self.shape(match layer.sort {

@@ -38,6 +38,7 @@ impl Shaper<'_> {
     /// Declares what `file` imports, and gives the values among that.
     fn import(&mut self, file: &ast::File, exports: &Exports) -> Vec<Imported> {
         let mut imported = Vec::new();
+        self.tree.declarations.as_mut_slice().iter_mut().for_each(|it| it.written_as = None);
         for import in &file.imports {
             for (member, meaning) in import.file.iter().flat_map(|&id| &exports[id]) {
                 let name = self.imported_name(import, *member);
@@ -45,6 +46,7 @@ impl Shaper<'_> {
                 self.names.declare(symbol, meaning.clone());
                 match (meaning, symbol) {
                     (&Meaning::Value(binder), _) => imported.push(Imported { name, binder }),
+                    (&Meaning::Data(id), _) => self.tree.declarations[id].written_as = Some(name),
                     (Meaning::Alias(alias), Some(symbol)) => {
                         let (parameters, body) = (alias.parameters.clone(), alias.body);
                         let alias =

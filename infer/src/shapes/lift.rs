@@ -80,6 +80,7 @@ impl Shaper<'_> {
         let binder = self.binder(BinderKind::Temporary, None, span, shape);
         let kind = std::mem::replace(&mut self.tree.nodes[node].kind, NodeKind::Var(binder));
         let init = self.tree.nodes.push(Node { kind, shape, span });
+        self.field_has_moved(node, init);
         out.push(Statement::Val(Val {
             binder,
             annotation: None,

@@ -6,6 +6,7 @@
 //! It must not know what any value reaches.
 
 mod apply;
+pub(crate) mod data;
 mod explicit;
 mod expr;
 pub(crate) mod front;
@@ -77,6 +78,8 @@ struct Shaper<'a> {
     unlifted: FxHashSet<NodeId>,
     /// The statement at hand has an error, or uses a name whose definition has.
     failed: bool,
+    /// Some statement is being inferred, so any other is not at the top level.
+    is_in_body: bool,
     /// What is left of [`WORK`].
     work: usize,
     /// Nodes visited in the type at hand.
@@ -85,6 +88,7 @@ struct Shaper<'a> {
     /// The values that were not found, each with the index of its diagnostic.
     unresolved: Vec<(usize, Symbol)>,
     readings: Readings,
+    data: data::State,
 }
 
 /// What only this pass needs to know of a binder.
@@ -167,8 +171,4 @@ pub(crate) fn too_large(span: Span) -> Diagnostic {
     Diagnostic::new(Code::Limit, "the types of this program grow too large", span, "the limit is reached here").note(
         format!("one type may have {TYPE_SIZE} nodes, and all of them together a size in proportion to the program's"),
     )
-}
-
-fn not_inferred(span: Span) -> Diagnostic {
-    Diagnostic::new(Code::Syntax, "data and loops are not inferred", span, "write this as core")
 }

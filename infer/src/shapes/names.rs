@@ -1,6 +1,7 @@
 //! Which binder a name refers to.
 
 use super::Shaper;
+use super::data::tree::{Case, DeclarationId};
 use super::tree::{BinderId, WrittenId};
 use crate::base::index::Id;
 use crate::syntax::ast::Symbol;
@@ -29,6 +30,8 @@ pub(super) enum Meaning {
     Value(BinderId),
     TypeVariable(BinderId),
     Alias(Box<Abbreviation>),
+    Data(DeclarationId),
+    Constructor(Case),
 }
 
 #[derive(Clone, Debug)]
@@ -103,7 +106,7 @@ impl Names {
 
     fn innermost(&mut self, symbol: Symbol, meaning: &Meaning) -> &mut Option<u32> {
         match meaning {
-            Meaning::Value(_) => &mut self.values[symbol.index()],
+            Meaning::Value(_) | Meaning::Constructor(_) => &mut self.values[symbol.index()],
             _ => &mut self.types[symbol.index()],
         }
     }
@@ -181,7 +184,7 @@ impl Shaper<'_> {
                 let (error, later) = (&mut self.diagnostics[index], self.tree.binders[binder].span);
                 if later.start > error.labels[0].span.start {
                     let note = "a name is in scope only after its definition; functions that call \
-                                each other go through a cell";
+                                each other are joined by `and def`";
                     *error = error.clone().label(later, "it is defined later, here").note(note);
                     error.help.clear();
                 }

@@ -45,7 +45,7 @@ pub(crate) fn infer_in_parts(parts: impl IntoIterator<Item = Part>, length: usiz
         idle = shaper.reading(&nothing);
         idle.tree.keep_headers(first, std::mem::take(&mut ast.exprs), &mut headers);
         if end == length {
-            let attempt = idle.finish_program();
+            let attempt = idle.reading(&ast).finish_program();
             if !attempt.suspects().is_empty() {
                 return InParts::Undecided;
             }
@@ -71,11 +71,13 @@ impl<'a> Shaper<'a> {
             states: Table::default(),
             unlifted: Default::default(),
             failed: false,
+            is_in_body: false,
             work: WORK,
             visits: 0,
             diagnostics: Vec::new(),
             unresolved: Vec::new(),
             readings: Default::default(),
+            data: Default::default(),
         }
     }
 
@@ -89,11 +91,13 @@ impl<'a> Shaper<'a> {
             states: self.states,
             unlifted: self.unlifted,
             failed: self.failed,
+            is_in_body: self.is_in_body,
             work: self.work,
             visits: self.visits,
             diagnostics: self.diagnostics,
             unresolved: self.unresolved,
             readings: self.readings,
+            data: self.data,
         }
     }
 
@@ -123,6 +127,7 @@ impl<'a> Shaper<'a> {
 
     fn finish_program(mut self) -> Attempt {
         self.default_unknowns();
+        self.finish_data();
         self.point_to_later_definitions();
         for symbol in self.tree.binders.iter().filter_map(|(_, binder)| binder.type_symbol) {
             self.tree.aliases.entry(symbol).and_modify(|alias| alias.is_unique = false);

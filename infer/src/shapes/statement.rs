@@ -28,10 +28,10 @@ impl Shaper<'_> {
         end: u32,
         block: &mut Block,
     ) -> bool {
-        let outer_failed = self.failed;
+        let (outer_failed, is_top) = (self.failed, !std::mem::replace(&mut self.is_in_body, true));
         for (index, statement) in statements.iter().enumerate() {
             self.failed = false;
-            let out = &mut block.statements;
+            let (start, out) = (block.statements.len(), &mut block.statements);
             match &statement.kind {
                 StatementKind::Val { names, annotation, init } => {
                     self.val(BinderKind::Val, names, *annotation, *init, out)
@@ -63,12 +63,17 @@ impl Shaper<'_> {
                     }
                 }
                 StatementKind::Broken(names) => self.broken(names),
-                StatementKind::Data(_)
-                | StatementKind::Defs(_)
-                | StatementKind::Destructure(..) => {
-                    self.report(super::not_inferred(statement.span));
-                    self.broken(&self.ast.defined_by(&statement.kind));
-                }
+                StatementKind::Data(group) => self.declarations(group),
+                StatementKind::Defs(group) => self.group(group, statement.span, out),
+                StatementKind::Destructure(pattern, init) => self.destructure(pattern, *init, out),
+            }
+            let is_compound = matches!(
+                statement.kind,
+                StatementKind::Data(_) | StatementKind::Defs(_) | StatementKind::Destructure(..)
+            );
+            if is_top && self.decide_last_fields() || is_compound && self.failed {
+                block.statements.truncate(start);
+                self.abandon(&statement.kind);
             }
         }
         let ends_in_value = |last: &ast::Statement| {
@@ -76,8 +81,17 @@ impl Shaper<'_> {
                 && matches!(last.kind, StatementKind::Expr(_) | StatementKind::Broken(_))
         };
         let result_failed = statements.last().is_some_and(ends_in_value) && self.failed;
-        self.failed = outer_failed || result_failed;
+        (self.failed, self.is_in_body) = (outer_failed || result_failed, !is_top);
         result_failed
+    }
+
+    /// Declares the names of a statement that has failed as broken. A pattern defines no constructor.
+    fn abandon(&mut self, statement: &StatementKind) {
+        let mut names = self.ast.defined_by(statement);
+        if let StatementKind::Destructure(..) = statement {
+            names.retain(|name| name.symbol.is_some_and(|symbol| self.case_of(symbol).is_none()));
+        }
+        self.broken(&names);
     }
 
     fn broken(&mut self, names: &[ast::Binder]) {
@@ -109,7 +123,7 @@ impl Shaper<'_> {
             let binder = self.binder(kind, name.symbol, name.span, ShapeId::error());
             binders.push(binder);
             if !self.failed {
-                let val = self.define(binder, annotation, init);
+                let val = self.define(binder, annotation, init, out);
                 if !self.failed {
                     self.lift_initialiser(val.init, out);
                     out.push(Statement::Val(Val {
@@ -127,8 +141,13 @@ impl Shaper<'_> {
         binders.into_iter().for_each(|binder| self.declare(binder));
     }
 
-    fn define(&mut self, binder: BinderId, annotation: Option<TypeId>, init: ExprId) -> Val {
-        let span = self.tree.binders[binder].span;
+    fn define(
+        &mut self,
+        binder: BinderId,
+        annotation: Option<TypeId>,
+        init: ExprId,
+        out: &mut Vec<Statement>,
+    ) -> Val {
         let init = self.unwrapped(init);
         let is_generalised = self.is_generalisable(init);
         if let (ExprKind::Name(symbol), None, true) =
@@ -162,25 +181,40 @@ impl Shaper<'_> {
         if is_generalised {
             self.level.0 += 1;
         }
-        let init = self.check_or_infer(init, expected);
+        let mut init = self.check_or_infer(init, expected);
         self.level = level;
-        let mut shape = expected.unwrap_or(self.tree.nodes[init].shape);
+        let shape = expected.unwrap_or(self.tree.nodes[init].shape);
         let mut generalised = None;
+        self.tree.binders[binder].shape = shape;
         if is_generalised {
-            let vars = self.generalise(shape, span);
+            init = self.without_projections(init, out);
             let written = match (annotation, &self.tree.nodes[init].kind) {
                 (Some((_, syntax)), _) => self.leading_quantifiers(syntax),
                 (None, NodeKind::Function(_)) => self.tree.leading_quantifiers(init),
                 (None, _) => 0,
             };
-            shape = self.quantify(shape, written, &vars);
-            self.states[binder].scheme = Scheme::Generalised((written + vars.len()) as u32);
-            self.tree.binders[binder].arity = (self.tree.arity(init) + vars.len()) as u32;
+            let vars = self.generalise_value(binder, init, shape, written);
             self.states[binder].reading = reading.filter(|_| vars.is_empty());
-            generalised = Some(vars.into());
+            generalised = Some(vars);
         }
-        self.tree.binders[binder].shape = shape;
         Val { binder, annotation, init, generalised, more_names: 0 }
+    }
+
+    /// Gives `binder` the `shape` of `init`, with a quantifier for each unknown that only it has,
+    /// after its `written` ones.
+    pub(super) fn generalise_value(
+        &mut self,
+        binder: BinderId,
+        init: NodeId,
+        shape: ShapeId,
+        written: usize,
+    ) -> Box<[BinderId]> {
+        self.decide_fields(false);
+        let vars = self.generalise(shape, self.tree.binders[binder].span);
+        self.tree.binders[binder].shape = self.quantify(shape, written, &vars);
+        self.states[binder].scheme = Scheme::Generalised((written + vars.len()) as u32);
+        self.tree.binders[binder].arity = (self.tree.arity(init) + vars.len()) as u32;
+        vars.into()
     }
 
     /// The value restriction: a function, or another name for a generalised one.

@@ -4,6 +4,7 @@ use reach_core::{Base, BinaryOp, Sort, UnaryOp};
 use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
+use super::data::tree::{Data, Declaration, DeclarationId, Head, Part, ShapeListId, WrittenListId};
 use crate::Span;
 use crate::base::index::{Table, id};
 use crate::syntax::ast::{Expr, ExprId, ExprKind, Symbol, TypeId};
@@ -23,10 +24,20 @@ pub(crate) struct Tree {
     pub written: Table<WrittenId, Written>,
     /// Each name in a term or a qualifier, with its binder. Statements that are left out count too.
     pub uses: Vec<(Span, BinderId)>,
-    /// Each use of a type variable or an alias, with the place where that is bound.
+    /// Each use of a type variable, an alias, a declaration or a constructor, with the place where that is bound.
     pub type_uses: Vec<(Span, Span)>,
     /// The last alias of each name.
     pub aliases: FxHashMap<Symbol, Alias>,
+    pub declarations: Table<DeclarationId, Declaration>,
+    /// The text of each name that a declaration has, which core keeps for run time.
+    pub data_names: FxHashMap<Symbol, Box<str>>,
+    pub lists: Table<ShapeListId, Box<[ShapeId]>>,
+    pub written_lists: Table<WrittenListId, Box<[Part]>>,
+    /// By list, whether the data with those parts is plain.
+    pub plain: Vec<Option<bool>>,
+    /// Text that no one node stands for, so that nothing is written into it: an arm that is
+    /// inferred more than once, or the body of a member of a group of `def`s.
+    pub unannotated: Vec<Span>,
     /// Empty if there is no import. Otherwise the program's own file is the last.
     pub files: Vec<File>,
 }
@@ -71,6 +82,7 @@ pub(crate) enum Shape {
         bound: ShapeId,
         body: ShapeId,
     },
+    Data(Head, ShapeListId),
     /// Not known yet. None is left in a finished tree.
     Unknown(u32),
     /// The shape of something whose error has been reported. It matches anything.
@@ -103,8 +115,11 @@ pub(crate) enum BinderKind {
     Parameter,
     SelfReference,
     Quantifier,
-    /// An operand that is named so that a later `scoped` can be lifted, or that allocation itself.
+    /// A value that the source does not name: an operand before a `scoped` that is lifted, that
+    /// allocation itself, or one that is taken apart.
     Temporary,
+    /// A name in the pattern of a `val` or of an arm. It has no place for an annotation.
+    Pattern,
 }
 
 /// An annotation, with its aliases expanded. It has the structure of its shape.
@@ -122,6 +137,7 @@ pub(crate) struct Written {
 pub(crate) enum Parts {
     None,
     Ref(WrittenId),
+    Data(WrittenListId),
     Abstraction {
         this: Option<BinderId>,
         parameter: Option<BinderId>,
@@ -167,6 +183,7 @@ pub(crate) enum NodeKind {
         init: NodeId,
         placement: Placement,
     },
+    Data(Box<Data>),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -221,7 +238,8 @@ pub(crate) struct Function {
     pub result: Option<WrittenId>,
     pub result_shape: ShapeId,
     pub body: NodeId,
-    /// `None` for the type abstraction that is put around a variable.
+    /// `None` for one whose header is not in the source, such as the type abstraction that is put
+    /// around a variable.
     pub syntax: Option<ExprId>,
 }
 
@@ -347,6 +365,7 @@ impl Tree {
             NodeKind::Apply(head, ref arguments) => {
                 std::iter::once(head).chain(arguments.iter().filter_map(Argument::term)).collect()
             }
+            NodeKind::Data(ref data) => data.operands(),
             _ => SmallVec::new(),
         }
     }

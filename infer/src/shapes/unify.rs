@@ -3,6 +3,7 @@
 use ena::unify::{NoError, UnifyKey, UnifyValue};
 use reach_core::Base;
 
+use super::data::tree::Head;
 use super::tree::{BinderId, BinderKind, Shape, ShapeId};
 use super::{NODE_COST, Shaper, TYPE_SIZE, too_large};
 use crate::base::index::Id;
@@ -74,6 +75,18 @@ impl Shaper<'_> {
         self.shape(Shape::Unknown(key.0))
     }
 
+    /// An unknown that the definition which has just been inferred can still be generalised over.
+    pub(super) fn inner_unknown(&mut self) -> ShapeId {
+        let key = self.unknowns.new_key(Knowledge::Open(Level(self.level.0 + 1)));
+        self.shape(Shape::Unknown(key.0))
+    }
+
+    /// Whether `id` is an unknown of a deeper level than the present one.
+    pub(super) fn is_local(&mut self, id: ShapeId) -> bool {
+        let Shape::Unknown(key) = self.view(id) else { return false };
+        matches!(self.unknowns.probe_value(Unknown(key)), Knowledge::Open(level) if level > self.level)
+    }
+
     /// The outermost level of `id`, as far as it is known.
     #[inline]
     pub(super) fn view(&mut self, id: ShapeId) -> Shape {
@@ -134,7 +147,7 @@ impl Shaper<'_> {
         let diagnostic = match mismatch {
             Mismatch::Different => diagnostic("mismatched types".into()),
             Mismatch::Infinite => diagnostic("this needs a type that contains itself".into()).note(
-                "there are no recursive types; a written `Top` can stand where the cycle closes",
+                "only a `data` declaration can be recursive; a written `Top` can also close the cycle",
             ),
             Mismatch::Escapes(var) => {
                 let name = self.type_name(var);
@@ -196,6 +209,18 @@ impl Shaper<'_> {
                 );
                 self.relate(body, other_body, relation)
             }
+            (Shape::Data(head, left), Shape::Data(other, right))
+                if head == other && self.tree.lists[left].len() == self.tree.lists[right].len() =>
+            {
+                let relation = if head == Head::Tuple { relation } else { Relation::Equal };
+                (0..self.tree.lists[left].len()).try_for_each(|index| {
+                    self.relate(
+                        self.tree.lists[left][index],
+                        self.tree.lists[right][index],
+                        relation,
+                    )
+                })
+            }
             (Shape::Var(var), _)
                 if relation == Relation::Subtype && !self.states[var].is_opaque =>
             {
@@ -256,6 +281,8 @@ impl Shaper<'_> {
                     self.walk(right, f)
                 })
             }
+            Shape::Data(_, parts) => (0..self.tree.lists[parts].len())
+                .try_for_each(|index| deeper(|| self.walk(self.tree.lists[parts][index], f))),
             _ => Ok(()),
         }
     }
@@ -336,6 +363,12 @@ impl Shaper<'_> {
                 }
                 Ok(Shape::Forall { var: renamed, bound, body: self.replace(body, &inside)? })
             })?,
+            Shape::Data(head, list) => {
+                let parts = self.tree.lists[list].clone();
+                let replaced = parts.iter().map(|&part| deeper(|| self.replace(part, by)));
+                let replaced = replaced.collect::<Result<Vec<_>, _>>()?;
+                return Ok(if *replaced == *parts { id } else { self.data_shape(head, replaced) });
+            }
             _ => return Ok(id),
         };
         Ok(if replaced == shape { id } else { self.shape(replaced) })
@@ -375,11 +408,22 @@ impl Shaper<'_> {
             Shape::Var(var) => self.type_name(var),
             Shape::Unknown(_) | Shape::Error => "_".into(),
             Shape::Ref(referent) => format!("Ref[{}]", self.show_to(referent, depth)),
+            Shape::Data(head, parts) => {
+                let parts = self.tree.lists[parts].clone();
+                // A wide type is shown less deep, or its text could be exponentially long.
+                let depth = depth.saturating_sub(parts.len().checked_ilog2().unwrap_or(0) / 2);
+                let shown: Vec<_> = parts.iter().map(|&part| self.show_to(part, depth)).collect();
+                let Head::Declared(id) = head else { return format!("({})", shown.join(", ")) };
+                let name = self.ast.symbols.name(self.tree.declarations[id].symbol);
+                if shown.is_empty() { name.into() } else { format!("{name}[{}]", shown.join(", ")) }
+            }
             Shape::Function(domain, result) => {
                 let (shown, result) = (self.show_to(domain, depth), self.show_to(result, depth));
                 match self.view(domain) {
                     Shape::Base(Base::Unit) => format!("() => {result}"),
-                    Shape::Function(..) | Shape::Forall { .. } => format!("({shown}) => {result}"),
+                    Shape::Function(..) | Shape::Forall { .. } | Shape::Data(Head::Tuple, _) => {
+                        format!("({shown}) => {result}")
+                    }
                     _ => format!("{shown} => {result}"),
                 }
             }

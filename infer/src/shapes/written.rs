@@ -2,6 +2,7 @@
 
 use reach_core::Base;
 
+use super::data::tree::Part;
 use super::names::{Abbreviation, Meaning, Namespace};
 use super::tree::{
     Alias, BinderId, BinderKind, Parts, Qualifier, Shape, ShapeId, Written, WrittenId,
@@ -27,8 +28,10 @@ impl Shaper<'_> {
                 let qualifier = Some(self.qualifier(qualifier));
                 self.add_written(Written { qualifier, span, ..self.tree.written[inner] })
             }
-            TypeKind::Tuple(_) | TypeKind::Qualifier(_) => {
-                self.report(super::not_inferred(span));
+            TypeKind::Tuple(components) => self.tuple_type(components, span),
+            TypeKind::Qualifier(_) => {
+                let message = "only data takes a qualifier as an argument";
+                self.report(Diagnostic::new(Code::Type, message, span, "expected a type"));
                 self.leaf(ShapeId::error(), span)
             }
             TypeKind::Function(function) => self.function_type(function, span),
@@ -44,6 +47,7 @@ impl Shaper<'_> {
                 ast::Atom::Star => self.report(crate::syntax::misplaced_star(qualifier.span)),
                 ast::Atom::Name { symbol, hidden_by, span } => {
                     let Some(binder) = self.resolve(symbol, hidden_by, span) else { continue };
+                    let binder = self.or_its_group(binder);
                     self.tree.binders[binder].is_in_qualifier = true;
                     resolved.binders.push(binder);
                 }
@@ -142,16 +146,16 @@ impl Shaper<'_> {
         self.names.declare(name.symbol, Meaning::Alias(alias.into()));
     }
 
-    fn add_written(&mut self, written: Written) -> WrittenId {
+    pub(super) fn add_written(&mut self, written: Written) -> WrittenId {
         self.work = self.work.saturating_sub(NODE_COST);
         self.tree.written.push(written)
     }
 
-    fn with_parts(&mut self, shape: ShapeId, parts: Parts, span: Span) -> WrittenId {
+    pub(super) fn with_parts(&mut self, shape: ShapeId, parts: Parts, span: Span) -> WrittenId {
         self.add_written(Written { shape, parts, qualifier: None, span, is_alias: false })
     }
 
-    fn leaf(&mut self, shape: ShapeId, span: Span) -> WrittenId {
+    pub(super) fn leaf(&mut self, shape: ShapeId, span: Span) -> WrittenId {
         self.with_parts(shape, Parts::None, span)
     }
 
@@ -247,11 +251,21 @@ impl Shaper<'_> {
     }
 
     fn named(&mut self, symbol: Symbol, arguments: &[TypeId], span: Span) -> WrittenId {
-        let arguments: Vec<_> = arguments.iter().map(|&argument| self.written(argument)).collect();
         let meaning = self.names.find(Namespace::Types, symbol, 0).cloned();
-        self.tree.type_uses.extend(meaning.as_ref().map(|meaning| match *meaning {
-            Meaning::Alias(ref alias) => (span, alias.name),
-            Meaning::Value(var) | Meaning::TypeVariable(var) => (span, self.tree.binders[var].span),
+        match meaning {
+            Some(Meaning::Data(id)) => return self.declared_type(id, arguments, span),
+            Some(Meaning::Alias(ref alias)) if alias.body.is_none() => {
+                self.failed = true;
+                self.tree.type_uses.push((span, alias.name));
+                return self.leaf(ShapeId::error(), span);
+            }
+            _ => {}
+        }
+        let arguments: Vec<_> = arguments.iter().map(|&argument| self.written(argument)).collect();
+        self.tree.type_uses.extend(meaning.as_ref().and_then(|meaning| match *meaning {
+            Meaning::Alias(ref alias) => Some((span, alias.name)),
+            Meaning::TypeVariable(var) => Some((span, self.tree.binders[var].span)),
+            _ => None,
         }));
         let (parameters, body) = match meaning {
             Some(Meaning::TypeVariable(var)) => {
@@ -266,11 +280,7 @@ impl Shaper<'_> {
                     ..self.tree.written[body].clone()
                 }),
             ),
-            Some(_) => {
-                self.failed = true;
-                return self.leaf(ShapeId::error(), span);
-            }
-            None => {
+            _ => {
                 self.report(self.unbound(Namespace::Types, symbol, span));
                 return self.leaf(ShapeId::error(), span);
             }
@@ -312,6 +322,12 @@ impl Shaper<'_> {
             return None;
         }
         let Written { shape, parts, span, .. } = self.tree.written[id];
+        let (given, head) = match (parts, self.tree.shapes[shape]) {
+            (Parts::Data(list), Shape::Data(head, _)) => {
+                (self.tree.written_lists[list].to_vec(), Some(head))
+            }
+            _ => (Vec::new(), None),
+        };
         let mut expand = |id| deeper(|| self.expand(id, parameters, arguments));
         let expanded = match parts {
             Parts::None => match parameters
@@ -321,6 +337,11 @@ impl Shaper<'_> {
                 Some(index) => arguments[index],
                 None => return Some(id),
             },
+            Parts::Data(_) => {
+                let part = |part: Part| Some(Part { written: expand(part.written)?, ..part });
+                let parts = given.into_iter().map(part).collect::<Option<_>>()?;
+                self.data_type(head?, parts, span)
+            }
             Parts::Ref(referent) => {
                 let referent = expand(referent)?;
                 self.reference(referent, span)
@@ -344,6 +365,11 @@ impl Shaper<'_> {
     fn has_free_variable(&mut self, id: WrittenId, bound: &mut Vec<BinderId>) -> bool {
         self.visits += 1;
         let Written { shape, parts, .. } = self.tree.written[id];
+        let given = if let Parts::Data(list) = parts {
+            self.tree.written_lists[list].to_vec()
+        } else {
+            Vec::new()
+        };
         let is_too_large = self.visits > TYPE_SIZE;
         let mut is_free_in = |id: WrittenId, bound: &mut Vec<BinderId>| {
             let qualifier = self.tree.written[id].qualifier.iter();
@@ -355,6 +381,7 @@ impl Shaper<'_> {
             Parts::None => {
                 matches!(self.tree.shapes[shape], Shape::Var(var) if !bound.contains(&var))
             }
+            Parts::Data(_) => given.iter().any(|part| is_free_in(part.written, bound)),
             Parts::Ref(referent) => is_free_in(referent, bound),
             Parts::Abstraction { this, parameter, domain, result, .. } => {
                 let in_domain = domain.is_some_and(|domain| is_free_in(domain, bound));

@@ -14,7 +14,8 @@ pub(super) struct Roots(Vec<(BinderId, Fingerprint)>);
 
 impl Roots {
     pub(super) fn new(tree: &Tree, generated: &Generated, solution: &Solution) -> Self {
-        let is_named = |kind| matches!(kind, BinderKind::Val | BinderKind::Def);
+        let is_named =
+            |kind| matches!(kind, BinderKind::Val | BinderKind::Def | BinderKind::Pattern);
         let vals = tree.binders.iter().filter(|(_, binder)| is_named(binder.kind));
         let mut vals: Vec<_> = vals.map(|(id, _)| (id, generated.binders[id].0)).collect();
         vals.sort_unstable_by_key(|&(binder, atom)| (tree.binders[binder].span.start, atom));

@@ -256,7 +256,8 @@ impl Teller<'_> {
     /// A remark on a `val` that has `atom` inside its type.
     fn carrier(&self, binder: BinderId, atom: Atom, name: &str) -> Option<Remark> {
         let own = &self.story.inferred.tree.binders[binder];
-        let is_other = own.kind == BinderKind::Val && self.atom(binder) != atom;
+        let is_other =
+            matches!(own.kind, BinderKind::Val | BinderKind::Pattern) && self.atom(binder) != atom;
         self.at_name(own.span, format!("this gives access to {name}")).filter(|_| is_other)
     }
 

@@ -45,7 +45,15 @@ pub(crate) fn annotations(ast: &Ast, inferred: &Inferred, detail: Detail) -> Ann
     unspelt.retain(|&at| at >= own);
     // Insertions at one place were made in the order in which they are to be read.
     edits.sort_by_key(|edit| edit.span.start);
-    Annotations { edits, is_partial: printer.is_partial, unspelt }
+    let mut bare = inferred.tree.unannotated.clone();
+    bare.sort_unstable_by_key(|span| (span.start, std::cmp::Reverse(span.end)));
+    bare.dedup_by(|inner, outer| outer.contains(*inner));
+    edits.retain(|edit| {
+        let before = bare.partition_point(|span| span.start <= edit.span.start);
+        !bare[..before].last().is_some_and(|span| span.contains(edit.span))
+    });
+    let is_bare = bare.last().is_some_and(|span| span.start >= own);
+    Annotations { edits, is_partial: printer.is_partial || is_bare, unspelt }
 }
 
 pub(super) struct Annotator<'a> {
@@ -86,7 +94,7 @@ impl<'a> Visitor<'a> for Annotator<'a> {
     fn before_val(&mut self, val: &Val) {
         let Inferred { tree, generated, solution, .. } = self.printer.inferred;
         let (atom, mut ty) = generated.binders[val.binder];
-        if tree.binders[val.binder].kind == BinderKind::Def {
+        if matches!(tree.binders[val.binder].kind, BinderKind::Def | BinderKind::Pattern) {
             return;
         }
         // An annotation has no room for the quantifiers that inference adds.

@@ -45,6 +45,11 @@ impl<'a> Visitor<'a> for Finder<'a> {
         self.visit(val.binder);
     }
 
+    fn pattern_variable(&mut self, binder: BinderId) {
+        self.visit(binder);
+        self.printer.declare(binder);
+    }
+
     fn function(&mut self, node: NodeId, function: &Function) {
         self.visit(function.this);
         for abs in self.printer.inferred_quantifiers(node) {

@@ -4,7 +4,7 @@ use reach_solver::Atom;
 
 use super::annotate::Annotator;
 use super::names::Namespace;
-use super::printer::Variance;
+use super::printer::{Printer, Variance};
 use crate::constraints::types::{AbsKind, QTy, Ty, TyId};
 use crate::deeper;
 use crate::syntax::ast::{Binder, ForallType, FunctionType, TypeId, TypeKind, TypeParameter};
@@ -26,6 +26,17 @@ impl Annotator<'_> {
     }
 
     fn fill(&mut self, written: TypeId, qty: QTy, variance: Variance) {
+        self.fill_with(written, qty, variance, |printer| printer.suffix(qty, variance));
+    }
+
+    /// `suffix` gives the outer qualifier, if that is not written.
+    pub(super) fn fill_with(
+        &mut self,
+        written: TypeId,
+        qty: QTy,
+        variance: Variance,
+        suffix: impl FnOnce(&mut Printer) -> String,
+    ) {
         let types = &self.printer.ast.types;
         let mut core = written;
         let mut is_qualified = false;
@@ -38,7 +49,7 @@ impl Annotator<'_> {
         is_qualified |= matches!(types[core].kind, TypeKind::Named(..))
             && self.printer.is_written(qty.qual)
             && !self.is_type_variable(qty.ty);
-        let suffix = if is_qualified { String::new() } else { self.printer.suffix(qty, variance) };
+        let suffix = if is_qualified { String::new() } else { suffix(&mut self.printer) };
         let needs_parentheses = !suffix.is_empty()
             && matches!(types[written].kind, TypeKind::Function(_) | TypeKind::Forall(_));
         let span = types[written].span;
@@ -49,6 +60,7 @@ impl Annotator<'_> {
             (&TypeKind::Ref(inner), Ty::Ref(referent)) => {
                 self.fill(inner, referent, Variance::Invariant)
             }
+            (_, Ty::Data(data)) => self.fill_data(core, data, variance),
             (TypeKind::Function(function), _) => self.fill_function(function, qty, variance),
             (TypeKind::Forall(forall), _) => {
                 self.fill_forall(forall, types[core].span.start, qty, variance)

@@ -5,6 +5,7 @@ mod annotate;
 mod binder;
 mod bindings;
 mod constraints;
+mod data;
 mod fill;
 mod names;
 mod printer;

@@ -55,6 +55,8 @@ pub(super) struct Printer<'a> {
     /// The parameters of base type that are printed without a qualifier, and so reach nothing.
     untracked: FxHashSet<Atom>,
     pub qualifies_alias_arguments: bool,
+    /// The position at hand is inside a type argument of data.
+    pub is_in_data: bool,
     /// Something has been left open that was inferred.
     pub is_partial: bool,
     /// Where the text is to go.
@@ -76,6 +78,7 @@ impl<'a> Printer<'a> {
             hides_alias_positions: audience != Audience::Reader,
             untracked: FxHashSet::default(),
             qualifies_alias_arguments: true,
+            is_in_data: false,
             is_partial: false,
             place: Span::default(),
             subject: Span::default(),
@@ -115,7 +118,7 @@ impl<'a> Printer<'a> {
     /// `^q` for the position `qty`, or nothing if it goes without.
     pub(super) fn suffix(&mut self, qty: QTy, variance: Variance) -> String {
         let Inferred { generated, solution, .. } = self.inferred;
-        let is_base = matches!(generated.types[qty.ty], Ty::Base(_));
+        let is_base = generated.types.is_plain(qty.ty);
         let is_hidden = self.hides_alias_positions && self.is_inside_alias(qty.qual);
         self.is_partial |= is_hidden;
         if is_hidden || is_base && qty.qual == Var::EMPTY {
@@ -248,7 +251,7 @@ impl<'a> Printer<'a> {
         self.with_suffix(qty.ty, &suffix, variance, out)
     }
 
-    fn with_suffix(
+    pub(super) fn with_suffix(
         &mut self,
         ty: TyId,
         suffix: &str,
@@ -260,6 +263,7 @@ impl<'a> Printer<'a> {
             Ty::Base(base) => _ = write!(out, "{base:?}"),
             Ty::Top => out.push_str("Top"),
             Ty::Var(atom) => self.type_variable(atom, out)?,
+            Ty::Data(data) => self.data(data, variance, out)?,
             Ty::Ref(referent) => {
                 out.push_str("Ref[");
                 deeper(|| self.qualified(referent, Variance::Invariant, out))?;
@@ -341,11 +345,13 @@ impl<'a> Printer<'a> {
         self.qualified(abs.result, variance, out)?;
         let is_unit = abs.domain == QTy { ty: TyId::base(Base::Unit), qual: Var::EMPTY }
             || &out[start..end] == "Unit";
-        let is_bare_function = out[start..end].ends_with(')');
+        let is_closed = out[start..end].ends_with(')');
+        let is_bare_tuple =
+            is_closed && matches!(self.inferred.generated.types[abs.domain.ty], Ty::Data(_));
         let this = self.given_name(abs.this);
         match self.given_name(abs.parameter) {
             None if is_unit => out.replace_range(start..end, "()"),
-            None if this.is_none() || is_bare_function => {}
+            None if (this.is_none() || is_closed) && !is_bare_tuple => {}
             parameter => {
                 out.insert(end, ')');
                 out.insert_str(
@@ -381,7 +387,7 @@ impl<'a> Printer<'a> {
         }
         self.names.enter(last.this, Namespace::Terms, None);
         let mut result = String::new();
-        let is_base = matches!(generated.types[last.result.ty], Ty::Base(_));
+        let is_base = generated.types.is_plain(last.result.ty);
         let suffix =
             if is_base { self.suffix(last.result, variance) } else { self.qualifier(&atoms) };
         self.with_suffix(last.result.ty, &suffix, variance, &mut result)?;

@@ -8,8 +8,9 @@ use super::printer::{Audience, Printer, Quantifier};
 use crate::constraints::types::{Abs, AbsKind};
 use crate::elaborate::is_dropped;
 use crate::search::Inferred;
+use crate::shapes::data::tree::Data;
 use crate::shapes::tree::{
-    BinderKind, Block, File, Function, Layer, NodeId, NodeKind, Statement, Val,
+    BinderId, BinderKind, Block, File, Function, Layer, NodeId, NodeKind, Statement, Val,
 };
 use crate::{Span, deeper};
 
@@ -26,6 +27,10 @@ pub(super) trait Visitor<'a> {
     }
 
     fn before_val(&mut self, val: &Val);
+
+    fn pattern_variable(&mut self, binder: BinderId) {
+        self.printer().declare(binder);
+    }
 
     fn function(&mut self, node: NodeId, function: &Function)
     where
@@ -102,6 +107,22 @@ pub(super) fn walk<'a>(visitor: &mut impl Visitor<'a>, node: NodeId) {
     deeper(|| match &tree.nodes[node].kind {
         NodeKind::Block(block) => walk_block(visitor, block),
         NodeKind::Function(function) => visitor.function(node, function),
+        NodeKind::Data(data) if let Data::Match(subject, arms) = &**data => {
+            walk(visitor, *subject);
+            for arm in arms {
+                let outside = visitor.printer().names.mark();
+                arm.binders.iter().flatten().for_each(|&binder| visitor.pattern_variable(binder));
+                walk(visitor, arm.body);
+                visitor.printer().names.leave(outside);
+            }
+        }
+        NodeKind::Data(data) if let Data::Let(bindings, body) = &**data => {
+            for &(binder, init) in bindings {
+                walk(visitor, init);
+                visitor.pattern_variable(binder);
+            }
+            walk(visitor, *body);
+        }
         _ => tree.operands(node).into_iter().for_each(|operand| walk(visitor, operand)),
     });
     visitor.printer().names.leave(mark);

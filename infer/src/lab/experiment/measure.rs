@@ -8,7 +8,7 @@ use serde::{Serialize, Serializer};
 
 use super::{Configuration, Outcome, Program, Ran, Roots};
 use crate::constraints::draft::DraftKind;
-use crate::constraints::types::{AbsKind, Ty};
+use crate::constraints::types::AbsKind;
 use crate::driver::analysis::{as_written, without_suggestions};
 use crate::driver::link::linked;
 use crate::elaborate::is_dropped;
@@ -175,8 +175,8 @@ impl Measures {
 fn pairs(analysis: &Analysis, inferred: &Inferred) -> (usize, usize) {
     let Inferred { generated, solution, .. } = inferred;
     let is_tracked = |atom| {
-        let ty = generated.source(atom).map(|source| generated.types[generated.binders[source].1]);
-        !matches!(ty, Some(Ty::Base(_)))
+        let ty = generated.source(atom).map(|source| generated.binders[source].1);
+        !ty.is_some_and(|ty| generated.types.is_plain(ty))
     };
     let with_roots = |atom: Atom| {
         let mut roots = solution.closure(solution.qualifier(atom));

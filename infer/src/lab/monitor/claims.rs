@@ -1,7 +1,8 @@
 //! What inference says of each variable of the core program, in the form that a run needs.
 
 use reach_core::{
-    self as core, Block, Placement, Program, QType, Qualifier, Statement, Term, TermId, Var,
+    self as core, Block, DataTerm, Placement, Program, QType, Qualifier, Statement, Term, TermId,
+    Var,
 };
 use reach_solver::Atom;
 use rustc_hash::FxHashMap;
@@ -89,8 +90,27 @@ impl Claims {
         block.result.into_iter().for_each(|result| self.term(program, result, after));
     }
 
+    /// A pattern's variable is held to its qualifier as a `val` of the value taken apart would be.
+    fn data(&mut self, program: &Program, data: &DataTerm, after: Option<Var>) {
+        let DataTerm::Match(subject, arms) = data else {
+            return data.parts().into_iter().for_each(|part| self.term(program, part, after));
+        };
+        self.term(program, *subject, after);
+        for arm in arms {
+            let mut last = after;
+            for &var in arm.pattern.binders().iter().flatten() {
+                self.variables[var.index()].binder = Binder::Local { init: *subject, after: last };
+                last = Some(var);
+            }
+            self.term(program, arm.body, last);
+        }
+    }
+
     fn term(&mut self, program: &Program, term: TermId, after: Option<Var>) {
         deeper(|| {
+            if let Some(data) = program.data(term) {
+                return self.data(program, data, after);
+            }
             let parts: &[TermId] = match program[term] {
                 Term::Unit | Term::Bool(_) | Term::Int(_) | Term::Var(_) => &[],
                 Term::Ascribe(a, _)

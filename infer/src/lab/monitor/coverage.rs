@@ -2,7 +2,7 @@
 //!
 //! At run time a variable stands for a set of arenas, its *extent*, and a qualifier covers the
 //! extents of its variables. An extent is what the value reaches (a reference its arena, a closure
-//! the extent of its capture set), with all that the qualifier of the initialiser or argument covers.
+//! the extent of its capture set, data what its fields do), with all that the qualifier of the initialiser or argument covers.
 //! That qualifier is what the rules substitute for the variable: after `f(if (c) a else b)`, a second
 //! parameter that is bounded by the first may be either `a` or `b`. `♦` covers:
 //!
@@ -13,7 +13,7 @@ use std::cell::Cell;
 use std::rc::Rc;
 
 use reach_core::{Arena, Closure, Program, Qualifier, Term, TermId, Value, Var};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Scrutiny;
 use super::claims::{Binder, Claims};
@@ -158,6 +158,23 @@ impl<'a> Coverage<'a> {
             self.record_roots(var, value);
         }
         verdict
+    }
+
+    fn reach(&self, value: &Value) -> Arenas {
+        let (mut pending, mut seen, mut parts) = (vec![value], FxHashSet::default(), Vec::new());
+        while let Some(value) = pending.pop() {
+            match value {
+                Value::Ref(arena, _) => parts.push(Rc::from([*arena])),
+                Value::Closure(closure) => parts.push(self.closures[&closure.id()].extent.clone()),
+                Value::Data(data) if seen.insert(data.id()) => pending.extend(data.fields()),
+                _ => {}
+            }
+        }
+        self.spend(seen.len());
+        match &parts[..] {
+            [only] => only.clone(),
+            _ => union(&parts.iter().collect::<Vec<_>>()),
+        }
     }
 
     /// Whether the running function may touch `arena`.

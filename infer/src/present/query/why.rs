@@ -185,6 +185,7 @@ fn predicate(Provenance { reason, span }: Provenance) -> Option<&'static str> {
         Reason::Argument => "passed",
         Reason::Return => "returned",
         Reason::Exit => "the value of a block",
+        Reason::Field => "a part of data",
         Reason::Branch => "the value of a branch",
         Reason::Subsumption => "in a type that has to fit another",
         Reason::Annotation => "written in a qualifier",

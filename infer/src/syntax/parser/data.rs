@@ -4,7 +4,7 @@
 
 use super::{Breaks, Parsed, Parser};
 use crate::syntax::ast::{
-    Arm, Binder, Constructor, Declaration, ExprId, ExprKind, Field, Pattern, PatternKind,
+    Arm, Binder, Constructor, Declaration, ExprId, ExprKind, Field, Name, Pattern, PatternKind,
     StatementKind, TypeParameter,
 };
 use crate::syntax::limits;
@@ -127,9 +127,15 @@ impl Parser<'_> {
     pub(super) fn pattern(&mut self) -> Parsed<Pattern> {
         let start = self.token().span;
         let kind = self.nested(|parser| match parser.token().kind {
-            Kind::Name if parser.kind_at(parser.next + 1) == Kind::OpenParen => {
-                let name = parser.name("a constructor")?;
-                Ok(PatternKind::Constructor(name, parser.list(Self::pattern)?))
+            Kind::Name if parser.is_pattern(parser.next) => {
+                parser.advance();
+                let name = Name { symbol: parser.qualified_name(start), span: parser.since(start) };
+                let parts = if parser.at(Kind::OpenParen) {
+                    parser.list(Self::pattern)?
+                } else {
+                    Vec::new()
+                };
+                Ok(PatternKind::Constructor(name, parts))
             }
             Kind::Name => parser.binder("a pattern").map(PatternKind::Name),
             Kind::OpenParen => {
@@ -269,7 +275,7 @@ impl Parser<'_> {
     pub(super) fn is_pattern(&self, index: usize) -> bool {
         self.kind_at(index) == Kind::OpenParen
             || self.kind_at(index) == Kind::Name
-                && self.kind_at(index + 1) == Kind::OpenParen
+                && matches!(self.kind_at(index + 1), Kind::OpenParen | Kind::Dot)
                 && self.spelling(self.tokens[index]) != "_"
     }
 }
