@@ -34,7 +34,7 @@ pub struct Analysis {
     pub(crate) additions: Additions,
     /// The annotations, if they have been made already and not yet asked for.
     prepared: Mutex<Option<report::Annotations>>,
-    /// What the checker found. It is kept so that a process about to end need not free it.
+    /// What the checker found.
     checked: Option<reach_core::Checked>,
     pub(crate) diagnostics: Vec<Diagnostic>,
 }
@@ -135,6 +135,10 @@ impl Analysis {
         let described =
             self.inferred.iter().flat_map(|inferred| report::describe(&self.ast, inferred));
         described.filter_map(|(binding, _)| self.additions.binding(binding)).collect()
+    }
+
+    pub(crate) fn uses_recursive_data(&self) -> bool {
+        self.checked.as_ref().is_some_and(reach_core::Checked::uses_recursive_data)
     }
 
     /// The type of the program's last value, if the program is accepted.

@@ -43,6 +43,8 @@ pub(super) enum Format {
 pub(super) struct Verdict {
     pub diagnostics: Vec<Diagnostic>,
     pub warnings: Vec<Warning>,
+    /// What there is to know of a program that is accepted.
+    pub note: Option<&'static str>,
     pub output: Output,
     /// Needed only for [`Format::Json`].
     pub facts: Facts,
@@ -91,10 +93,12 @@ impl Verdict {
             bindings: analysis.bindings(),
             added: placement::added_bindings(analysis),
             value: None,
+            uses_recursive_data: analysis.uses_recursive_data(),
         };
         Self {
             diagnostics: analysis.diagnostics().to_vec(),
             warnings: Vec::new(),
+            note: None,
             output: Output::Nothing,
             facts: (format == Format::Json).then(facts).unwrap_or_default(),
             timings: analysis.timings.clone(),
@@ -108,6 +112,8 @@ impl Verdict {
         }
         let mut verdict = Self::rejected(checked.diagnostics().to_vec());
         verdict.facts.ty = (format == Format::Json).then(|| checked.result_type()).flatten();
+        verdict.facts.uses_recursive_data =
+            checked.core().is_some_and(|it| it.uses_recursive_data());
         verdict
     }
 }
@@ -210,7 +216,7 @@ impl View<'_> {
     }
 
     fn show(&self, source: &Source, verdict: Verdict) -> Shown {
-        let Verdict { diagnostics, warnings, output, facts, .. } = verdict;
+        let Verdict { diagnostics, warnings, note, output, facts, .. } = verdict;
         let mut shown = Shown { status: Status::of(&diagnostics), ..Shown::default() };
         match output {
             Output::Nothing => {}
@@ -227,6 +233,9 @@ impl View<'_> {
             Format::Github => warning.github(source),
             _ => warning.short(source),
         }));
+        if let Some(note) = note.filter(|_| self.reporting.format != Format::Json) {
+            shown.stderr += &format!("{}: note: {note}\n", render::printable(source.name()));
+        }
         match self.reporting.format {
             Format::Json => shown.stdout = json::file(source, &facts, &diagnostics),
             Format::Short => {

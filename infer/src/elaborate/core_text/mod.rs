@@ -77,6 +77,10 @@ impl CoreProgram {
         &self.result_type
     }
 
+    pub(crate) fn uses_recursive_data(&self) -> bool {
+        self.checked.uses_recursive_data()
+    }
+
     /// Evaluates the program.
     ///
     /// # Errors

@@ -148,19 +148,14 @@ impl<'a> Coverage<'a> {
 
     /// Fails if the value is outside the variable's qualifier.
     pub fn bind(&mut self, var: Var, value: &Value) -> Result<(), TermId> {
-        let extent = match value {
-            Value::Ref(arena, _) => Rc::from([*arena]),
-            Value::Closure(closure) => self.closures[&closure.id()].extent.clone(),
-            _ => ArenaSet::default(),
-        };
-        let verdict = self.declare(var, extent);
+        let verdict = self.declare(var, self.reach(value));
         if let Binder::Local { .. } = self.claims[var].binder {
             self.record_roots(var, value);
         }
         verdict
     }
 
-    fn reach(&self, value: &Value) -> Arenas {
+    fn reach(&self, value: &Value) -> ArenaSet {
         let (mut pending, mut seen, mut parts) = (vec![value], FxHashSet::default(), Vec::new());
         while let Some(value) = pending.pop() {
             match value {

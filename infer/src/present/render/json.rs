@@ -20,6 +20,7 @@ pub(crate) struct Facts {
     /// The arenas that inference declared.
     pub added: Vec<Binding>,
     pub value: Option<String>,
+    pub uses_recursive_data: bool,
 }
 
 #[derive(Default, Serialize)]
@@ -32,6 +33,9 @@ struct File<'a> {
     value: Option<&'a str>,
     #[serde(skip_serializing_if = "Option::is_none")]
     error: Option<&'a str>,
+    /// What the verdict rests on that the proof of soundness does not cover.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    assumes: Vec<&'static str>,
     bindings: Vec<BindingEntry<'a>>,
     diagnostics: Vec<DiagnosticEntry<'a>>,
 }
@@ -100,6 +104,7 @@ pub(crate) fn file(source: &Source, facts: &Facts, diagnostics: &[Diagnostic]) -
         ty: facts.ty.as_deref(),
         value: facts.value.as_deref(),
         error: None,
+        assumes: facts.uses_recursive_data.then_some("recursive-data").into_iter().collect(),
         bindings: facts.bindings.iter().map(entry).chain(added).collect(),
         diagnostics: diagnostics.iter().map(|error| diagnostic_entry(source, error)).collect(),
     })
