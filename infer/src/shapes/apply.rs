@@ -28,9 +28,9 @@ struct Spine {
 
 impl Shaper<'_> {
     pub(super) fn scheme_of(&self, symbol: Symbol) -> Option<(BinderId, Scheme)> {
-        match self.names.find(Namespace::Values, symbol, 0)? {
-            &Meaning::Value(binder) if self.is_member(binder) => Some((binder, Scheme::FirstClass)),
-            &Meaning::Value(binder) => Some((binder, self.states[binder].scheme)),
+        match *self.names.find(Namespace::Values, symbol, 0)? {
+            Meaning::Value(binder) if self.is_member(binder) => Some((binder, Scheme::FirstClass)),
+            Meaning::Value(binder) => Some((binder, self.states[binder].scheme)),
             _ => None,
         }
     }

@@ -204,7 +204,7 @@ impl Shaper<'_> {
             let error = Diagnostic::new(Code::Type, message, name.span, "unknown field");
             let mut known: Vec<_> = self.data.records.keys().map(|&it| symbols.name(it)).collect();
             known.sort_unstable();
-            match nearest(text, known.into_iter()) {
+            match nearest(text, known) {
                 Some(near) => error.help(
                     format!("did you mean `{near}`?"),
                     vec![Edit { span: name.span, text: near.into() }],
