@@ -24,6 +24,12 @@ impl Entry {
     pub fn is_core(&self) -> bool {
         self.name().ends_with(".core.ra")
     }
+
+    /// Whether a test that infers each program many times over leaves this one to the long run.
+    /// The programs of 500 bytes and more are a sixth of the corpus, and nine tenths of the work.
+    pub fn is_deferred(&self) -> bool {
+        self.source.text().len() >= 500 && !crate::is_long_run()
+    }
 }
 
 /// The root of the repository.

@@ -16,3 +16,8 @@ pub mod typed;
 pub fn seeds(quick: u64) -> u64 {
     std::env::var("INFER_SEEDS").map_or(quick, |n| n.parse().expect("INFER_SEEDS is a number"))
 }
+
+/// Whether to run what takes minutes too. `.ci/run` sets `INFER_LONG`.
+pub fn is_long_run() -> bool {
+    std::env::var_os("INFER_LONG").is_some()
+}

@@ -23,7 +23,10 @@ fn main() {
     let list = corpus::root().join("tests/violations.txt");
     KNOWN.lock().unwrap().extend(fs::read_to_string(&list).unwrap().lines().map(String::from));
     let surface = corpus::entries().into_iter().filter(|entry| !entry.is_core());
-    let trials = surface.map(|entry| Trial::test(entry.name().to_owned(), move || test(&entry)));
+    let trials = surface.map(|entry| {
+        let is_deferred = entry.is_deferred();
+        Trial::test(entry.name().to_owned(), move || test(&entry)).with_ignored_flag(is_deferred)
+    });
     let arguments = Arguments::from_args();
     let conclusion = libtest_mimic::run(&arguments, trials.collect());
     for (invariant, (tried, broken)) in COUNTS.lock().unwrap().iter() {

@@ -14,8 +14,8 @@ fn main() {
         let sources = records.iter().map(|it| Source::new(&it.path, &it.source)).collect();
         let baseline =
             Trial::test(format!("{release}/baseline"), move || meets(&baseline, sources));
-        // It infers the corpus three times more, so `.ci/run` asks for it.
-        trials.push(baseline.with_ignored_flag(true));
+        // It infers the corpus three times more, so it is left to the long run.
+        trials.push(baseline.with_ignored_flag(!reach_tests::is_long_run()));
         trials.extend(records.into_iter().map(|record| {
             Trial::test(format!("{release}/{}", record.path), move || {
                 let outcome = holds(&record).and_then(|()| expectations_hold(&record));

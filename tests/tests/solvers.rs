@@ -1,21 +1,24 @@
 //! The reference solvers, and the solver without each of its techniques, on the corpus.
 
+use rayon::prelude::*;
 use reach_infer::{Code, Options, Solver, analyze};
 use reach_solver::Ablation;
 use reach_tests::corpus;
 
 /// The programs on which `change` alters what `view` shows of the analysis.
-fn differences(change: impl Fn(&mut Options), view: fn(&str, &Options) -> String) -> Vec<String> {
-    let mut differences = Vec::new();
-    for entry in corpus::entries().iter().filter(|entry| !entry.is_core()) {
+fn differences(
+    change: impl Fn(&mut Options) + Sync,
+    view: fn(&str, &Options) -> String,
+) -> Vec<String> {
+    let entries = corpus::entries().into_par_iter();
+    let differences = entries.filter(|it| !it.is_core() && !it.is_deferred()).filter_map(|entry| {
         let mut options = entry.options.clone();
         change(&mut options);
         let found = view(entry.source.text(), &options);
-        if found != view(entry.source.text(), &entry.options) {
-            differences.push(format!("{}: {found:.300}", entry.name()));
-        }
-    }
-    differences
+        let differs = found != view(entry.source.text(), &entry.options);
+        differs.then(|| format!("{}: {found:.300}", entry.name()))
+    });
+    differences.collect()
 }
 
 fn everything(text: &str, options: &Options) -> String {
