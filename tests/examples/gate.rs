@@ -1,4 +1,6 @@
 //! Compares this tree with an older build of `infer`.
+//!
+//! It is an example, since `cargo run` and `cargo install --git` need `infer` to be the only binary.
 
 use std::collections::BTreeMap;
 use std::fs;
