@@ -98,3 +98,26 @@ fn every_path_that_is_mentioned_exists() {
     }
     assert!(missing.is_empty(), "{}", missing.join("\n"));
 }
+
+#[test]
+fn the_standard_library_is_listed_as_it_is_inferred() {
+    let mut modules = String::new();
+    for path in reach_tests::corpus::files("infer/std", "ra") {
+        let name = path.trim_start_matches("infer/").trim_end_matches(".ra");
+        // Every file there is built in.
+        annotated(&format!("import \"{name}\""));
+        let mut listed = String::new();
+        for line in annotated(&read(&path)).lines() {
+            if line.starts_with("// ") {
+                listed += &format!("\n{line}\n");
+            } else if line.starts_with("data ") {
+                listed += &format!("{line}\n");
+            } else if line.starts_with("def ") {
+                let header = line.split(" = ").next().unwrap().trim_end_matches(" =");
+                listed += &format!("{header}\n");
+            }
+        }
+        modules += &format!("## `{name}`\n\n```scala{listed}```\n\n");
+    }
+    listing("docs/std.md", "modules", &modules);
+}

@@ -8,7 +8,7 @@ use reach_infer::test_support::{Features, random_program};
 use reach_infer::{Arenas, Avoidance, Generalisation, Options, Parameters, Source, analyze};
 use reach_tests::{corpus, round_trip, seeds};
 
-/// The ordinary suite leaves out longer programs.
+/// The ordinary suite leaves out longer programs, and those that bring a library along.
 const LONG: usize = 1_000;
 
 fn combinations() -> Vec<Options> {
@@ -39,6 +39,8 @@ fn are_stable(programs: &[Source], each: usize) {
     let outcomes = (0..programs.len() * each).into_par_iter().filter_map(|turn| {
         // The stride shares no factor with the number of combinations.
         let (source, options) = (&programs[turn / each], &all[turn * 13 % all.len()]);
+        let options = &mut options.clone();
+        options.path = Some(source.name().into());
         let analysis = analyze(source.text(), options);
         analysis.diagnostics().is_empty().then(|| {
             let failure = round_trip::annotated(source, &analysis, options).err()?;
@@ -68,8 +70,9 @@ fn small_programs_are_stable_under_every_combination() {
 #[test]
 fn the_corpus_is_stable() {
     let entries = corpus::entries().into_iter().filter(|entry| !entry.is_core());
+    let is_short = |source: &Source| source.text().len() < LONG && !source.name().contains("/std/");
     let programs = entries.map(|entry| entry.source);
-    let programs: Vec<_> = programs.filter(|it| is_thorough() || it.text().len() < LONG).collect();
+    let programs: Vec<_> = programs.filter(|it| is_thorough() || is_short(it)).collect();
     are_stable(&programs, 3);
 }
 

@@ -164,6 +164,14 @@ impl Shaper<'_> {
         };
         let message = format!("cannot find {what}`{name}` in this scope");
         let diagnostic = Diagnostic::new(Code::Unbound, message, span, "not bound here");
+        if let Some((prefix, field)) = name.split_once('.')
+            && let Some(value) = self.ast.symbols.find(prefix)
+            && self.names.find(Namespace::Values, value, 0).is_some()
+        {
+            let edit = Edit { span, text: format!("({prefix}).{field}") };
+            let help = format!("`{prefix}.` means the import; this reads a field of the value");
+            return diagnostic.help(help, vec![edit]);
+        }
         if self.diagnostics.len() >= SUGGESTIONS {
             return diagnostic;
         }

@@ -414,7 +414,9 @@ impl Shaper<'_> {
                 let depth = depth.saturating_sub(parts.len().checked_ilog2().unwrap_or(0) / 2);
                 let shown: Vec<_> = parts.iter().map(|&part| self.show_to(part, depth)).collect();
                 let Head::Declared(id) = head else { return format!("({})", shown.join(", ")) };
-                let name = self.ast.symbols.name(self.tree.declarations[id].symbol);
+                let declaration = &self.tree.declarations[id];
+                let name = declaration.written_as.as_deref();
+                let name = name.unwrap_or(self.ast.symbols.name(declaration.symbol));
                 if shown.is_empty() { name.into() } else { format!("{name}[{}]", shown.join(", ")) }
             }
             Shape::Function(domain, result) => {

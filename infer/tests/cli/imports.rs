@@ -100,6 +100,14 @@ fn a_bad_import_is_told_with_its_cause_and_place() {
 }
 
 #[test]
+fn a_value_does_not_hide_a_prefix() {
+    let program =
+        "import \"std/par\" as box\ndata Box(size: Int)\ndef size(box) = box.size\nsize(Box(3))";
+    piped("", program).fails(1, "this reads a field of the value");
+    assert_eq!(piped("run", program.replace("box.size", "(box).size")).success(), "3\n");
+}
+
+#[test]
 fn a_cycle_is_shown() {
     let sandbox = with_main("import \"a.ra\"").with("src/a.ra", "import \"lib/b.ra\"");
     let ran = sandbox.with("src/lib/b.ra", "\nimport \"../a.ra\"").infer("src/main.ra");

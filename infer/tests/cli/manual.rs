@@ -7,7 +7,9 @@ fn every_example_of_the_language_meets_its_expectations() {
     let manual = repository_file("docs/language.md");
     let examples = blocks(&manual, "scala");
     assert!(!examples.is_empty());
-    for example in examples {
+    // The other listings of that page are signatures.
+    let library = repository_file("docs/std.md");
+    for example in examples.into_iter().chain([blocks(&library, "scala")[0]]) {
         assert_eq!(piped("test", example).success(), "1 passed, 0 failed\n", "{example}");
     }
 }

@@ -100,7 +100,7 @@ fn writing_less_than_was_inferred_is_told() {
     let list = repository_file("corpus/regressions/appended_list_keeps_its_roots.ra");
     for (flags, program, warning) in [
         ("--place-arenas --unfold-only", &list[..], "less is written than was inferred on line"),
-        ("", "def f[A](x: A) = {\n def g[A](y: A) = x; 1 }", "on line 2: a type variable cannot"),
+        ("", "def f[A](x: A) = {\n def g[A](y: A) = x; 1 }", "on line 2: a type has no name"),
     ] {
         let once = piped(flags, program);
         once.fails(0, warning);

@@ -150,7 +150,7 @@ impl Subject<'_> {
         let mut types = edited(self.text, &self.analysis.annotations());
         types.extend(self.analysis.core_text());
         types.extend(bindings.iter().map(|binding| binding.ty.as_str()));
-        let referents = types.match_indices("Ref[").flat_map(|(start, opener)| {
+        let referents = types.match_indices('[').flat_map(|(start, opener)| {
             let mut depth = 1;
             let is_closer = |c| {
                 match c {
@@ -160,7 +160,15 @@ impl Subject<'_> {
                 }
                 depth == 0
             };
-            types[start + opener.len()..].split(is_closer).next()
+            let inside = types[start + opener.len()..].split(is_closer).next()?;
+            // The qualifier arguments of a declaration stand for what its cells hold.
+            let arguments = inside.find(", ^").or(inside.starts_with('^').then_some(0));
+            match types[..start].rsplit(|c: char| !c.is_alphanumeric()).next()? {
+                name if name.ends_with("Ref") => Some(inside),
+                name => {
+                    Some(&inside[arguments.filter(|_| name.starts_with(char::is_uppercase))?..])
+                }
+            }
         });
         let mut pending: Vec<_> = referents.flat_map(words).collect();
         let mut stored = BTreeSet::new();

@@ -119,7 +119,7 @@ fn warnings(source: &Source, mut omissions: Vec<(Omission, u32)>) -> Vec<Warning
         let (why, at) = group[0];
         let reason = match why {
             Omission::Unstable => "with all of it, the program would not be inferred the same way",
-            Omission::Unspellable => "a type variable cannot be named there",
+            Omission::Unspellable => "a type has no name there, as it is hidden or not imported",
         };
         let mut lines: Vec<_> = group.iter().map(|&(_, at)| source.position(at).line).collect();
         lines.dedup();

@@ -58,6 +58,7 @@ fn kinds(kind: NameKind) -> (SymbolKind, CompletionItemKind) {
         NameKind::Value => (SymbolKind::Variable, CompletionItemKind::Variable),
         NameKind::Function => (SymbolKind::Function, CompletionItemKind::Function),
         NameKind::Type => (SymbolKind::Class, CompletionItemKind::Class),
+        NameKind::Field => (SymbolKind::Field, CompletionItemKind::Field),
         NameKind::Import => (SymbolKind::Module, CompletionItemKind::Module),
     }
 }

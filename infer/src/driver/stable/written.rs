@@ -16,7 +16,7 @@ pub(crate) struct Written {
 pub(crate) enum Omission {
     /// With it, the program is rejected or has other roots.
     Unstable,
-    /// It has a type variable that cannot be named there.
+    /// Part of its type has no name there.
     Unspellable,
 }
 

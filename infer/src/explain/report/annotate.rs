@@ -27,7 +27,7 @@ pub(crate) struct Annotations {
     pub edits: Vec<Edit>,
     /// Some qualifier or type is left open.
     pub is_partial: bool,
-    /// Where a whole type is left out, as it has a type variable that cannot be named there.
+    /// Where a whole type is left out, as part of it has no name there.
     pub unspelt: Vec<u32>,
 }
 

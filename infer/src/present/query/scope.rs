@@ -6,7 +6,8 @@ use unicode_ident::is_xid_continue;
 
 use super::View;
 use crate::Span;
-use crate::shapes::tree::{Binder, BinderKind};
+use crate::shapes::data::tree::Head;
+use crate::shapes::tree::{Binder, BinderKind, Shape};
 use crate::syntax::ast::{self, ExprKind, StatementKind};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -14,6 +15,7 @@ pub(crate) enum NameKind {
     Value,
     Function,
     Type,
+    Field,
     /// The prefix of an import.
     Import,
 }
@@ -66,18 +68,21 @@ impl View<'_> {
         let before = before.trim_end_matches(is_xid_continue);
         let tree = &self.inferred.tree;
         let imported = tree.files.last().into_iter().flat_map(|own| &own.imported);
-        let imported = imported.map(|it| (&it.name[..], kind(&tree.binders[it.binder])));
+        let imported = imported.map(|it| (it.name.clone(), kind(&tree.binders[it.binder])));
+        let at = before.len() as u32;
+        let names = imported.chain(self.declared_before(at));
         if let Some(before) = before.strip_suffix('.') {
             let owner = &before[before.trim_end_matches(is_xid_continue).len()..];
-            let members = imported.filter_map(|(name, kind)| {
+            let member = |(name, kind): (String, _)| {
                 Some((name.strip_prefix(owner)?.strip_prefix('.')?.into(), kind))
-            });
-            return members.collect();
+            };
+            let members: BTreeMap<_, _> = names.filter_map(member).collect();
+            return if members.is_empty() { self.fields(owner, at) } else { members };
         }
-        let imported = imported.map(|(name, kind)| {
-            name.split_once('.').map_or((name, kind), |(prefix, _)| (prefix, NameKind::Import))
+        let names = names.map(|(name, kind)| match name.split_once('.') {
+            Some((prefix, _)) => (prefix.into(), NameKind::Import),
+            None => (name, kind),
         });
-        let at = before.len() as u32;
         let aliases =
             tree.aliases.values().filter(|alias| alias.scope.contains(Span { start: at, end: at }));
         let aliases = aliases.map(|alias| (alias.symbol, NameKind::Type));
@@ -87,8 +92,48 @@ impl View<'_> {
         let own = bound
             .flatten()
             .chain(aliases)
-            .map(|(symbol, kind)| (self.ast.symbols.name(symbol), kind));
-        imported.chain(own).map(|(name, kind)| (name.into(), kind)).collect()
+            .map(|(symbol, kind)| (self.ast.symbols.name(symbol).into(), kind));
+        names.chain(own).collect()
+    }
+
+    /// The declarations and constructors that the user's file can name at `at`, with their prefixes.
+    fn declared_before(&self, at: u32) -> Vec<(String, NameKind)> {
+        let mut names = Vec::new();
+        for (_, declaration) in self.inferred.tree.declarations.iter() {
+            let Some(name) = declaration.written_as.as_ref().filter(|_| declaration.span.end <= at)
+            else {
+                continue;
+            };
+            let prefix = name.trim_end_matches(is_xid_continue);
+            names.push((name.clone(), NameKind::Type));
+            names.extend(declaration.constructors.iter().map(|constructor| {
+                (
+                    format!("{prefix}{}", self.ast.symbols.name(constructor.symbol)),
+                    NameKind::Function,
+                )
+            }));
+        }
+        names
+    }
+
+    /// The fields of the value called `owner` or, if its shape is not known, those of every record.
+    fn fields(&self, owner: &str, at: u32) -> BTreeMap<String, NameKind> {
+        let (tree, symbols) = (&self.inferred.tree, &self.ast.symbols);
+        let is_owner = |binder: &&Binder| binder.symbol.is_some_and(|it| symbols.name(it) == owner);
+        let owner = self.in_scope(at).filter(is_owner).max_by_key(|binder| binder.span);
+        let records = match owner.map(|binder| tree.shapes[binder.shape]) {
+            Some(Shape::Data(Head::Tuple, parts)) => {
+                let name = |index| (tree.field_name(Head::Tuple, index, symbols), NameKind::Field);
+                return (0..tree.lists[parts].len()).map(name).collect();
+            }
+            Some(Shape::Data(Head::Declared(id), _)) => {
+                std::slice::from_ref(&tree.declarations[id])
+            }
+            _ => tree.declarations.as_slice(),
+        };
+        let records = records.iter().filter(|it| it.constructors.len() == 1);
+        let fields = records.flat_map(|record| &record.constructors[0].fields);
+        fields.map(|field| (symbols.name(field.symbol).into(), NameKind::Field)).collect()
     }
 
     /// The binders of the user's file whose scope has the offset `at` of the placed text.
@@ -102,10 +147,14 @@ impl View<'_> {
             })
         };
         let statements = || ast.body.iter().chain(blocks().flat_map(|(_, body)| body));
-        // Whatever an expression, a type or an alias binds ends with it, except the name of a `def`.
-        let aliases = statements().filter(|it| matches!(it.kind, StatementKind::Alias { .. }));
+        // Whatever an expression, an arm or a type binds ends with it, except the name of a `def`.
+        let aliases = statements()
+            .filter(|it| matches!(it.kind, StatementKind::Alias { .. } | StatementKind::Data(_)));
+        let arms = exprs()
+            .flat_map(|it| if let ExprKind::Match(_, arms) = &it.kind { &arms[..] } else { &[] });
+        let arms = arms.map(|arm| arm.pattern.span.to(ast.exprs[arm.body].span));
         let types = ast.types.iter().map(|(_, ty)| ty.span).chain(aliases.map(|alias| alias.span));
-        let inner = ended(exprs().map(|expr| expr.span).chain(types).collect());
+        let inner = ended(exprs().map(|expr| expr.span).chain(types).chain(arms).collect());
         let ended_blocks = ended(blocks().map(|(span, _)| span).collect());
         let unfinished = statements().filter(|it| it.span.start <= at && at <= it.span.end);
         let unfinished: Vec<_> =

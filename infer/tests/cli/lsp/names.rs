@@ -69,3 +69,38 @@ fn completion_offers_what_is_in_scope() {
         assert_eq!(labels.join(" "), offered, "{marked}");
     }
 }
+
+#[test]
+fn completion_knows_fields_constructors_and_arms() {
+    let text = "import \"std/option\" as o\ndata P(x: Int, y: Int)\ndata Q(z: Int)\n\
+                val t = (1, 2)\nval n = o.None match { case o.Some(v) => v; case _ => t._1 }\n\
+                val p = P(1, 2)\nval a = p.;\ndef f(q) = q.;";
+    let mut editor = Editor::open(text);
+    for (marked, offered) in [
+        ("a = «p.»", "x y"),
+        ("«t._»1", "_1 _2"),
+        ("= «q.»", "x y z"),
+        ("=> «v»", "P Q o t v"),
+        ("=> «t»", "P Q o t"),
+        ("«o.N»", "None Option Some filter flatMap foreach getOrElse isNone isSome map"),
+    ] {
+        let items = editor.ask("completion", "position", find(text, marked)["end"].clone());
+        let labels = items.as_array().unwrap().iter().map(|it| it["label"].as_str().unwrap());
+        assert_eq!(labels.collect::<Vec<_>>().join(" "), offered, "{marked}");
+    }
+}
+
+#[test]
+fn constructors_and_members_of_a_group_are_renamed_everywhere() {
+    let text = "data T = Leaf | Pair(left: T, right: T)\n\
+                def even(t) = t match { case Leaf => true; case Pair(part, _) => odd(part) }\n\
+                and def odd(t) = ~even(t)\nodd(Pair(Leaf, Leaf))";
+    let mut editor = Editor::open(text);
+    for name in ["Leaf", "Pair", "odd", "even", "part", "T"] {
+        let position = &find(text, &format!("«{name}»"))["start"];
+        let new = format!("{name}2");
+        let params = json!({"textDocument": {"uri": URI}, "position": position, "newName": new});
+        let edit = editor.request("textDocument/rename", params).unwrap();
+        assert_eq!(apply(text, &edit["changes"][URI]), text.replace(name, &new));
+    }
+}
