@@ -62,3 +62,25 @@ fn work_grows_in_proportion_to_the_program() {
     }
     assert!(excesses.is_empty(), "{}", excesses.join("\n"));
 }
+
+#[test]
+fn a_list_or_table_of_cells_in_one_arena_takes_work_in_proportion_to_its_length() {
+    let head = "import \"std/list\"\nimport \"std/map\" as map\nval pool = new Ref()\n\
+                val l0 = Nil\nval stack = new Ref(Nil)\nval table = new Ref(map.Empty)\n";
+    let entries: [fn(usize) -> String; 3] = [
+        |n| format!("val l{n} = Cons(new Ref({n}) at pool, l{})\n", n - 1),
+        |n| format!("stack := Cons(({n}, new Ref(0) at pool), !stack)\n"),
+        |n| format!("table := map.put(!table, {n}, new Ref(0) at pool)\n"),
+    ];
+    for entry in entries {
+        let [small, large] = [SMALL, SMALL * FACTOR as usize].map(|length| {
+            let text = head.to_owned() + &(1..=length).map(entry).collect::<String>();
+            let (output, counts) = run(text.as_bytes(), &["--format", "short"]);
+            assert!(output.status.success() && counts["solver steps"] > 0, "{}", entry(1));
+            counts
+        });
+        for (name, &count) in &large {
+            assert!(count <= small[name] * FACTOR * 3 / 2 + 100, "{name} of {}", entry(1));
+        }
+    }
+}

@@ -10,8 +10,10 @@ use reach_tests::mangle::mangle;
 use reach_tests::shrink::shrink;
 use reach_tests::{corpus, round_trip};
 
-const BARE: Features = Features { lifetimes: true, written_shapes: false };
-const SHAPED: Features = Features { lifetimes: true, written_shapes: true };
+const BARE: Features = Features { lifetimes: true, written_shapes: false, data: false };
+const SHAPED: Features = Features { written_shapes: true, ..BARE };
+const DATA: Features = Features { data: true, ..BARE };
+const SHAPED_DATA: Features = Features { data: true, ..SHAPED };
 
 /// Program `seed` of `infer generate --seed 0`.
 fn programs(features: Features) -> impl Fn(u64) -> String + Sync {
@@ -47,6 +49,16 @@ fn bare_programs_are_sound() {
 #[test]
 fn programs_with_written_shapes_are_sound() {
     assert_telling(&sound("written shapes", 1_500, SHAPED, &Options::default()));
+}
+
+#[test]
+fn programs_with_data_are_sound() {
+    assert_telling(&sound("data", 2_000, DATA, &Options::default()));
+}
+
+#[test]
+fn programs_with_data_and_written_shapes_are_sound() {
+    assert_telling(&sound("data, written shapes", 1_000, SHAPED_DATA, &Options::default()));
 }
 
 #[test]
@@ -110,13 +122,14 @@ fn infers_again(source: &Source, analysis: &Analysis) -> Result<(), Fault> {
 
 #[test]
 fn annotated_programs_infer_again() {
-    of_accepted(BARE, infers_again);
-    of_accepted(SHAPED, infers_again);
+    for features in [BARE, SHAPED, DATA, SHAPED_DATA] {
+        of_accepted(features, infers_again);
+    }
 }
 
 #[test]
 fn emitted_core_is_checked_and_has_the_same_value() {
-    for features in [BARE, SHAPED] {
+    for features in [BARE, SHAPED, DATA] {
         of_accepted(features, |_, analysis| {
             round_trip::emitted_core(analysis).map(drop).map_err(complaint)
         });
@@ -125,7 +138,7 @@ fn emitted_core_is_checked_and_has_the_same_value() {
 
 #[test]
 fn erasing_undoes_annotating() {
-    of_accepted(BARE, |source, analysis| {
+    let undoes = |source: &Source, analysis: &Analysis| {
         // `par` has annotations of its own, which go too.
         let bare = source.text().replace(": (() => Unit)^♦", "");
         let annotated = source.edited(&analysis.annotations());
@@ -134,7 +147,9 @@ fn erasing_undoes_annotating() {
             Some(erased) => Err(Fault::new("erasing gives another text", erased.text())),
             None => Err(Fault::new("the annotated program does not parse", annotated.text())),
         }
-    });
+    };
+    of_accepted(BARE, undoes);
+    of_accepted(DATA, undoes);
 }
 
 fn survives_damage(originals: impl Fn(u64) -> String + Sync) {

@@ -79,7 +79,11 @@ fn the_corpus_is_stable() {
 #[test]
 fn random_programs_are_stable() {
     let programs = (0..seeds(120)).map(|index| {
-        let features = Features { lifetimes: index % 3 == 0, written_shapes: index % 2 == 1 };
+        let features = Features {
+            lifetimes: index % 3 == 0,
+            written_shapes: index % 2 == 1,
+            data: index % 5 == 0,
+        };
         Source::new(format!("{index}.ra"), random_program(17, index, features))
     });
     are_stable(&programs.collect::<Vec<_>>(), 3);

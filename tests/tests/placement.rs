@@ -20,7 +20,7 @@ fn codes(analysis: &Analysis) -> Vec<Code> {
 fn for_all(lifetimes: bool, property: impl Fn(&Source) -> Result<(), String>) {
     let count = std::env::var("INFER_SEEDS").map_or(400, |count| count.parse().unwrap());
     let failures = (0..count).filter_map(|index| {
-        let features = Features { lifetimes, written_shapes: index % 2 == 1 };
+        let features = Features { lifetimes, written_shapes: index % 2 == 1, data: false };
         let source = Source::new(format!("{index}.ra"), random_program(6, index, features));
         let failure = property(&source).err()?;
         Some((source.text().len(), format!("{}:\n{}\n{failure}", source.name(), source.text())))

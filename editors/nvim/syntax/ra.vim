@@ -16,10 +16,15 @@ syntax match raKeyword /\<type\>\ze\s\+\K/
 syntax match raKeyword /\<forall\>\ze\s*\k*\s*\[/
 syntax match raKeyword /\<import\>\ze\s*"/
 syntax match raKeyword /\%("\s*\)\@40<=\<as\>/
+syntax match raKeyword /\<data\>\ze\s\+\%(match\s*{\)\@!\K/
+syntax match raKeyword /\<and\>\ze\s\+\%(def\|data\)\>/
+syntax match raConditional /\<match\>\ze\s*{/
+syntax match raConditional /\<case\>\ze\%(\s\+\k\|\s*[-(].*[=-]>\)/
+syntax match raRepeat /\<while\>\ze\s*(.*)\s*{/
 syntax match raPath /"[^"]*"/
 syntax match raPlacement /\%()\s*\)\@40<=\<\%(at\|scoped\)\>/
 
-syntax match raQualifier /\^\s*\%({[^}]*}\|<>\|[∅♦◆♢◇◊⋄⧫⬥⬩]\|'\?\k\+\%(\.\k\+\)\?\%(@\d\+\)\?\)/ contains=raFresh
+syntax match raQualifier /\^\s*\%({[^}]*}\|<>\|[*∅♦◆♢◇◊⋄⧫⬥⬩]\|'\?\k\+\%(\.\k\+\)\?\%(@\d\+\)\?\)/ contains=raFresh
 syntax match raFresh /<>\|[♦◆♢◇◊⋄⧫⬥⬩]/ contained
 
 syntax match raComment /\/\/.*/ contains=raExpectation,@Spell
@@ -28,6 +33,7 @@ syntax match raExpectation /\/\/\~\s*\%(reaches\|type\|error\|value\|flags\)\>/ 
 
 highlight default link raKeyword Keyword
 highlight default link raConditional Conditional
+highlight default link raRepeat Repeat
 highlight default link raBoolean Boolean
 highlight default link raType Type
 highlight default link raPath String

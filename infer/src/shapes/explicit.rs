@@ -2,7 +2,8 @@
 //!
 //! `val zero = [C] => …` may be data, which a helper has to keep polymorphic, or a function whose
 //! inferred quantifier was written out. Neither reading subsumes the other, so each has a usual
-//! one, and takes the other only where that avoids a type error.
+//! one, and takes the other only where that avoids a type error. So does a group of `def`s with
+//! written quantifiers, which are each member's own or else shared by all.
 
 use super::Shaper;
 use super::tree::{BinderId, Tree};
@@ -74,13 +75,17 @@ impl Shaper<'_> {
     /// Decides whether a use of `binder` that nothing guides keeps its quantifiers.
     pub(super) fn keeps_whole(&mut self, binder: BinderId) -> bool {
         let Some(usual) = self.states[binder].reading else { return false };
-        let name = self.tree.binders[binder].span;
-        if self.readings.flipped.contains(&name) {
-            return usual == Reading::Instance;
+        (usual == Reading::Whole) != self.is_reread(self.tree.binders[binder].span)
+    }
+
+    /// Whether what stands at `place` has its other reading. If not, a type error may give it that.
+    pub(super) fn is_reread(&mut self, place: Span) -> bool {
+        if self.readings.flipped.contains(&place) {
+            return true;
         }
         if self.diagnostics.is_empty() {
-            self.readings.used.push(name);
+            self.readings.used.push(place);
         }
-        usual == Reading::Whole
+        false
     }
 }

@@ -20,16 +20,17 @@ impl Shaper<'_> {
         syntax: &ast::Function,
         expected: Option<ShapeId>,
     ) -> NodeId {
-        self.function_around(id, syntax, expected, |this, _, result| {
+        self.function_around(id, (syntax, &syntax.lists), expected, |this, _, result| {
             this.check(syntax.body, result)
         })
     }
 
-    /// The header of `syntax`, around what `body` makes of its parameters and its result's shape.
+    /// The header of `syntax` with these `lists`, around what `body` makes of its parameters and
+    /// its result's shape.
     pub(super) fn function_around(
         &mut self,
         id: ExprId,
-        syntax: &ast::Function,
+        (syntax, lists): (&ast::Function, &[ast::List]),
         expected: Option<ShapeId>,
         body: impl FnOnce(&mut Self, &[Layer], ShapeId) -> NodeId,
     ) -> NodeId {
@@ -45,7 +46,7 @@ impl Shaper<'_> {
         }
         let mark = self.names.mark();
         let mut header = Header { layers: Vec::with_capacity(1), expected };
-        for list in &syntax.lists {
+        for list in lists {
             match &list.kind {
                 ListKind::Terms(parameters) if parameters.is_empty() => {
                     self.term_layer(&mut header, None, list.span)
@@ -144,7 +145,7 @@ impl Shaper<'_> {
     }
 
     /// Takes the function's quantifiers out of scope.
-    fn close(&mut self, function: Function, shape: ShapeId, span: Span) -> NodeId {
+    pub(super) fn close(&mut self, function: Function, shape: ShapeId, span: Span) -> NodeId {
         let level = self.level;
         for layer in function.layers.iter().filter(|layer| layer.sort == Sort::Type) {
             self.states[layer.binder].is_in_scope = false;
@@ -183,14 +184,17 @@ impl Shaper<'_> {
     }
 
     fn type_layer(&mut self, header: &mut Header, parameter: &ast::TypeParameter) {
+        let layer = self.written_quantifier(parameter);
+        self.declare(layer.binder);
+        self.quantifier_layer(header, layer, parameter.span);
+    }
+
+    /// It is in scope until its function is [closed](Self::close), and is not declared yet.
+    pub(super) fn written_quantifier(&mut self, parameter: &ast::TypeParameter) -> Layer {
         self.level.0 += 1;
         let (binder, written) = self.type_parameter(parameter);
-        self.declare(binder);
-        self.quantifier_layer(
-            header,
-            Layer { sort: Sort::Type, binder, written, is_implicit: false },
-            parameter.span,
-        );
+        self.states[binder].is_in_scope = true;
+        Layer { sort: Sort::Type, binder, written, is_implicit: false }
     }
 
     /// Adds the quantifiers that the context expects next.

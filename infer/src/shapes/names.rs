@@ -172,6 +172,10 @@ impl Shaper<'_> {
             let help = format!("`{prefix}.` means the import; this reads a field of the value");
             return diagnostic.help(help, vec![edit]);
         }
+        if name == "while" {
+            return diagnostic
+                .note("a loop is `while (test) { body }`, with the `{` on the line of the `)`");
+        }
         if self.diagnostics.len() >= SUGGESTIONS {
             return diagnostic;
         }

@@ -116,7 +116,14 @@ pub fn outline(text: &str) -> Option<Outline> {
         let symbol = ast.symbols.find(&normalize(&text[span.range()]))?;
         bound.binary_search(&symbol).ok().map(|_| (ast.symbols.name(symbol).to_owned(), span))
     };
-    outline.names = token_spans(text).into_iter().filter_map(name).collect();
+    // A field, an import's member and all that a declaration has are in namespaces of their own.
+    let is_data = |it: &&ast::Statement| matches!(it.kind, StatementKind::Data(_));
+    let declarations: Vec<_> = ast.body.iter().filter(is_data).map(|it| it.span).collect();
+    let is_own = |&span: &Span| {
+        !text[..span.start as usize].ends_with('.')
+            && !declarations.iter().any(|it| it.contains(span))
+    };
+    outline.names = token_spans(text).into_iter().filter(is_own).filter_map(name).collect();
     Some(outline)
 }
 

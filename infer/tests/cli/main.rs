@@ -1,6 +1,7 @@
 //! The `infer` command, run as its users run it.
 
 mod commands;
+mod data;
 mod diagnostics;
 mod expectations;
 mod experiment;

@@ -4,7 +4,7 @@ use crate::sandbox::{Sandbox, blocks, piped, repository_file};
 
 #[test]
 fn every_example_of_the_language_meets_its_expectations() {
-    let manual = repository_file("docs/language.md");
+    let manual = repository_file("docs/language.md") + &repository_file("docs/data.md");
     let examples = blocks(&manual, "scala");
     assert!(!examples.is_empty());
     // The other listings of that page are signatures.

@@ -9,8 +9,10 @@ use super::{Subject, annotations};
 use crate::text::{at, edited, encloses, insertion, words};
 
 /// Words that are names or keywords by where they stand.
-const CONTEXTUAL: [&str; 9] =
-    ["at", "scoped", "type", "forall", "Ref", "Top", "Int", "Bool", "Unit"];
+const CONTEXTUAL: [&str; 14] = [
+    "at", "scoped", "type", "forall", "Ref", "Top", "Int", "Bool", "Unit", "data", "and", "match",
+    "case", "while",
+];
 
 /// A kind of harmless rewrite.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

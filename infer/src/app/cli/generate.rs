@@ -31,12 +31,18 @@ pub(super) struct Generate {
     /// Also write some shapes, and use `Top` and Church pairs
     #[arg(long)]
     written_shapes: bool,
+    /// Also use tuples, declared data, patterns, loops and `and def`
+    #[arg(long)]
+    data: bool,
 }
 
 impl Generate {
     pub(super) fn execute(&self, console: &mut Console) -> Status {
-        let features =
-            Features { lifetimes: !self.no_lifetimes, written_shapes: self.written_shapes };
+        let features = Features {
+            lifetimes: !self.no_lifetimes,
+            written_shapes: self.written_shapes,
+            data: self.data,
+        };
         if let Err(error) = fs::create_dir_all(&self.directory) {
             let directory = self.directory.display();
             return console.error(&format!("cannot create {directory}: {}", reason(&error)));

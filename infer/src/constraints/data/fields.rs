@@ -50,8 +50,20 @@ impl Generator<'_> {
     }
 
     fn declared(&mut self, id: WrittenId, scope: Scope, instance: &mut Instance) -> QTy {
+        self.declared_with(id, Role::Argument, scope, instance)
+    }
+
+    /// A qualifier argument grows by `role`: an argument only for what nothing else can cover, and
+    /// an instance for an overlap too.
+    fn declared_with(
+        &mut self,
+        id: WrittenId,
+        role: Role,
+        scope: Scope,
+        instance: &mut Instance,
+    ) -> QTy {
         let qual = match &self.tree.written[id].qualifier {
-            Some(qualifier) => self.declared_qualifier(qualifier, scope, instance),
+            Some(qualifier) => self.declared_qualifier(qualifier, role, scope, instance),
             None => Var::EMPTY,
         };
         QTy { ty: deeper(|| self.declared_shape(id, scope, instance)), qual }
@@ -75,7 +87,9 @@ impl Generator<'_> {
                     (AbsKind::Quantifier, Sort::Type)
                 };
                 let unit = QTy { ty: TyId::base(Base::Unit), qual: Var::EMPTY };
-                let domain = domain.map_or(unit, |domain| self.declared(domain, scope, instance));
+                let domain = domain.map_or(unit, |domain| {
+                    self.declared_with(domain, Role::Instance, scope, instance)
+                });
                 let own = self.bind(scope, BinderKind::Opaque(None), self.fresh, this);
                 let argument = self.bind_parameter(own.into(), sort, domain, parameter);
                 let outer = instance.atoms.len();
@@ -105,10 +119,11 @@ impl Generator<'_> {
     }
 
     /// A qualifier argument that stands alone is its own variable. Among other atoms, it is
-    /// substituted as a call's argument is, so that it grows only for what nothing else can cover.
+    /// substituted as a call's argument is.
     fn declared_qualifier(
         &mut self,
         qualifier: &Qualifier,
+        role: Role,
         scope: Scope,
         instance: &Instance,
     ) -> Var {
@@ -124,7 +139,7 @@ impl Generator<'_> {
             atoms.extend(instance.atom(binder));
             if let Some(argument) = instance.argument(binder).filter(|it| it.qual != Var::EMPTY) {
                 let parameter = self.bind(scope, BinderKind::Parameter, self.fresh, None);
-                let argument = self.growing_copy(argument.qual, origin);
+                let argument = self.growing_copy(argument.qual, role, origin);
                 subst = self.system.extend(subst, parameter, Replacement::Argument(argument, None));
                 atoms.push(parameter);
             }
@@ -138,8 +153,8 @@ impl Generator<'_> {
     }
 
     /// An argument that is equivalent to `qual`, and passes on to it what it is made to take.
-    fn growing_copy(&mut self, qual: Var, origin: Origin) -> Var {
-        let copy = self.variable(Role::Argument, NOWHERE);
+    fn growing_copy(&mut self, qual: Var, role: Role, origin: Origin) -> Var {
+        let copy = self.variable(role, NOWHERE);
         self.system.subset(qual, copy, NOWHERE);
         self.system.sub(copy, qual, None, origin);
         copy

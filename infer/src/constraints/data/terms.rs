@@ -88,7 +88,7 @@ impl Generator<'_> {
             for (&value, field) in values.iter().zip(&fields) {
                 let (place, own) = (self.span_of(value), field.holding == Holding::Own);
                 if !own {
-                    self.flow(value.qual, field.qty.qual, Reason::Subsumption, place);
+                    self.flow(value.qual, field.qty.qual, Reason::Field, place);
                     self.observe(field.qty.qual, Reason::Observation, place);
                 }
                 reached.push((if own { value.qual } else { field.qty.qual }, place));

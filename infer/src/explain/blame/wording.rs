@@ -235,6 +235,9 @@ impl<'a> Teller<'a> {
             (_, FailureKind::Overlap) => format!(
                 "a function and its argument share {subject}, which the function's type cannot name"
             ),
+            _ if story.failing().reason == Reason::Field => {
+                format!("{subject} cannot be named in the type of the field that would hold it")
+            }
             _ if matches!(story.target().reason, Reason::Contents | Reason::SignatureContents) => {
                 format!("{subject} cannot be named in the type of the cell that would hold it")
             }
@@ -257,6 +260,9 @@ impl<'a> Teller<'a> {
             (Code::Overlap, _) => "separation is asked for here".into(),
             (Code::Qualifier, Reason::Annotation) => "the qualifier is written here".into(),
             (_, Reason::Annotation) => format!("this is outside the scope of {subject}"),
+            _ if story.failing().reason == Reason::Field => {
+                format!("the type of this is fixed where {subject} has no name")
+            }
             (_, Reason::Contents)
                 if matches!(self.places.kind(span), Some(NodeKind::Block(_)))
                     && binding.is_some_and(|binding| span.contains(binding)) =>
@@ -300,6 +306,9 @@ impl<'a> Teller<'a> {
             (Code::Qualifier, Reason::Annotation) => {
                 self.suggest_atom(diagnostic, story.target().span)
             }
+            (Code::Unnameable, _) if story.failing().reason == Reason::Field => diagnostic.note(
+                "a field with a written qualifier needs a value that has a `val`; one without takes any",
+            ),
             (Code::Unnameable, Reason::Contents) if story.subject == Atom::FRESH => diagnostic
                 .note(
                     "a cell's type names all that it may hold, \

@@ -14,6 +14,7 @@ impl Generator {
             return name.flatten().unwrap_or_else(|| self.introduction(goal, 0));
         };
         let text = match self.dice.below(100) {
+            _ if !goal.has_pair() && self.wants_data(20) => Some(self.matching(goal, less)),
             0..45 if *goal != Shape::Unit || self.dice.chance(50) => {
                 self.use_of_name(goal, Reach::Calls(less))
             }
@@ -63,6 +64,9 @@ impl Generator {
                 .expect("a shape variable comes with a pinned parameter of that shape"),
             Shape::Ref(content) => self.allocation(content, less),
             Shape::Function(domain, result) => self.lambda(domain, result, depth),
+            Shape::Tuple(..) | Shape::Data(..) => {
+                self.construction(goal.constructor().expect("data has a constructor"), depth)
+            }
             Shape::Pair(first, second) => {
                 self.prelude.insert(prelude::PAIRS);
                 Text::atom("pair")
@@ -83,8 +87,8 @@ impl Generator {
         Text(Precedence::Unary, text)
     }
 
-    /// What goes into a cell.
-    fn contents(&mut self, shape: &Shape, depth: usize) -> Text {
+    /// What goes into a cell or a field.
+    pub(super) fn contents(&mut self, shape: &Shape, depth: usize) -> Text {
         let is_named = !shape.is_base() && self.dice.chance(self.habits.named_contents);
         let name = is_named.then(|| self.use_of_name(shape, Reach::Reads));
         name.flatten().unwrap_or_else(|| self.expression(shape, depth))

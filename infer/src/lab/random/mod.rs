@@ -4,6 +4,7 @@
 //! is left to chance. A program ends by using what its names reach, so that a dangling reference
 //! does not go unnoticed.
 
+mod data;
 mod dice;
 mod expression;
 mod prelude;
@@ -24,11 +25,13 @@ pub struct Features {
     pub lifetimes: bool,
     /// Written shapes, `Top` and Church pairs. None of them has a written qualifier.
     pub written_shapes: bool,
+    /// Tuples, lists, records, mutable links, patterns, loops and groups of `def`s.
+    pub data: bool,
 }
 
 impl Default for Features {
     fn default() -> Self {
-        Self { lifetimes: true, written_shapes: false }
+        Self { lifetimes: true, written_shapes: false, data: false }
     }
 }
 
@@ -43,7 +46,7 @@ pub fn random_program(seed: u64, index: u64, features: Features) -> String {
         features,
         habits,
         names,
-        prelude: BTreeSet::new(),
+        prelude: features.data.then_some(data::DECLARATIONS).into_iter().collect(),
         serial: 0,
         variables: prelude::VARIABLES,
     };
@@ -65,6 +68,8 @@ struct Habits {
     written: usize,
     /// That a shape is built of parts, and not one of the simplest.
     nesting: usize,
+    /// That a shape is one of data.
+    data: usize,
 }
 
 impl Habits {
@@ -80,6 +85,7 @@ impl Habits {
             shadowing: one_of(true, &[0, 10, 30]),
             written: one_of(features.written_shapes, &[15, 40, 90]),
             nesting: one_of(true, &[10, 25, 45]),
+            data: one_of(features.data, &[20, 40, 60]),
         }
     }
 }
@@ -176,6 +182,9 @@ impl Generator {
         let known: Vec<_> = self.names.iter().filter(is_plain).map(|name| &name.shape).collect();
         if !known.is_empty() && self.dice.chance(35) {
             return (*self.dice.pick(&known)).clone();
+        }
+        if depth > 0 && self.wants_data(if depth > 1 { 100 } else { 30 }) {
+            return self.data_shape(depth - 1);
         }
         if depth > 0 && self.dice.chance(self.habits.nesting) {
             let part = self.shape_within(depth - 1);

@@ -1,5 +1,6 @@
 //! Definitions that a program may call. It starts with those that it does.
 
+use super::data::Declared;
 use super::shape::Shape::{self, Bool, Int, Unit};
 use super::{Features, Name};
 
@@ -47,6 +48,38 @@ pub(super) fn definitions(features: Features) -> Vec<Name> {
             a(),
         ),
     ];
+    let list = |item: Shape| Shape::Data(Declared::List, item.into());
+    let link = || Shape::Data(Declared::Link, a().into());
+    let tuple = |first: Shape, second: Shape| Shape::Tuple(first.into(), second.into());
+    let over_data = [
+        (
+            "def map(f, xs) = xs match { case Nil => Nil; case Cons(x, rest) => Cons(f(x), map(f, rest)) }",
+            vec![a().to(b()), list(a())],
+            list(b()),
+        ),
+        (
+            "def fold(f, z, xs) = xs match { case Nil => z; case Cons(x, rest) => fold(f, f(z, x), rest) }",
+            vec![b().to(a().to(b())), b(), list(a())],
+            b(),
+        ),
+        (
+            "def append(xs, ys) = xs match { case Nil => ys; case Cons(x, rest) => Cons(x, append(rest, ys)) }",
+            vec![list(a()), list(a())],
+            list(a()),
+        ),
+        (
+            "def fill(n, make) = if (n > 0) Cons(make(), fill(n - 1, make)) else Nil",
+            vec![Unit.to(a())],
+            list(a()),
+        ),
+        ("def push(r, x) = r := Cons(x, !r)", vec![list(a()).cell(), a()], Unit),
+        (
+            "def join(a, b) = a match { case Node(_, next) => next := b; case End => () }",
+            vec![link(), link()],
+            Unit,
+        ),
+        ("def flip(p) = (p._2, p._1)", vec![tuple(a(), b())], tuple(b(), a())),
+    ];
     let name = |(definition, parameters, result): (&'static str, Vec<Shape>, Shape)| {
         let (head, rest) = definition["def ".len()..].split_once('(').unwrap_or_default();
         Name {
@@ -57,5 +90,5 @@ pub(super) fn definitions(features: Features) -> Vec<Name> {
             ..Name::new(head.into(), Shape::curried(&parameters, result))
         }
     };
-    table.into_iter().map(name).collect()
+    table.into_iter().chain(over_data.into_iter().filter(|_| features.data)).map(name).collect()
 }

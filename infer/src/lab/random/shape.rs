@@ -3,6 +3,8 @@
 use std::fmt;
 use std::rc::Rc;
 
+use super::data::Declared;
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) enum Shape {
     Int,
@@ -14,6 +16,8 @@ pub(super) enum Shape {
     Function(Rc<Shape>, Rc<Shape>),
     /// A Church pair. It is polymorphic, so it never stands for a variable.
     Pair(Rc<Shape>, Rc<Shape>),
+    Tuple(Rc<Shape>, Rc<Shape>),
+    Data(Declared, Rc<Shape>),
 }
 
 /// What each generic variable of a definition stands for, as far as that is settled.
@@ -43,16 +47,18 @@ impl Shape {
     pub fn has_pair(&self) -> bool {
         match self {
             Shape::Pair(..) => true,
-            Shape::Ref(content) => content.has_pair(),
-            Shape::Function(domain, result) => domain.has_pair() || result.has_pair(),
+            Shape::Ref(content) | Shape::Data(_, content) => content.has_pair(),
+            Shape::Function(a, b) | Shape::Tuple(a, b) => a.has_pair() || b.has_pair(),
             _ => false,
         }
     }
 
     pub fn size(&self) -> usize {
         match self {
-            Shape::Ref(content) => 1 + content.size(),
-            Shape::Function(a, b) | Shape::Pair(a, b) => 1 + a.size() + b.size(),
+            Shape::Ref(content) | Shape::Data(_, content) => 1 + content.size(),
+            Shape::Function(a, b) | Shape::Pair(a, b) | Shape::Tuple(a, b) => {
+                1 + a.size() + b.size()
+            }
             _ => 1,
         }
     }
@@ -67,7 +73,9 @@ impl Shape {
                 None => self == goal,
             },
             (Shape::Ref(a), Shape::Ref(b)) => a.matches(b, instance),
+            (Shape::Data(own, a), Shape::Data(other, b)) => own == other && a.matches(b, instance),
             (Shape::Function(a, b), Shape::Function(c, d))
+            | (Shape::Tuple(a, b), Shape::Tuple(c, d))
             | (Shape::Pair(a, b), Shape::Pair(c, d)) => {
                 a.matches(c, instance) && b.matches(d, instance)
             }
@@ -83,6 +91,8 @@ impl Shape {
             },
             Shape::Ref(content) => content.at(instance).cell(),
             Shape::Function(domain, result) => domain.at(instance).to(result.at(instance)),
+            Shape::Tuple(a, b) => Shape::Tuple(a.at(instance).into(), b.at(instance).into()),
+            Shape::Data(declared, a) => Shape::Data(*declared, a.at(instance).into()),
             Shape::Pair(first, second) => first.at(instance).and(second.at(instance)),
             _ => self.clone(),
         }
@@ -100,9 +110,11 @@ impl fmt::Display for Shape {
             Shape::Ref(content) => write!(f, "Ref[{content}]"),
             Shape::Function(domain, result) => match **domain {
                 Shape::Unit => write!(f, "() => {result}"),
-                Shape::Function(..) => write!(f, "({domain}) => {result}"),
+                Shape::Function(..) | Shape::Tuple(..) => write!(f, "({domain}) => {result}"),
                 _ => write!(f, "{domain} => {result}"),
             },
+            Shape::Tuple(first, second) => write!(f, "({first}, {second})"),
+            Shape::Data(declared, argument) => write!(f, "{declared:?}[{argument}]"),
             Shape::Pair(first, second) => write!(f, "Pair[{first}, {second}]"),
         }
     }

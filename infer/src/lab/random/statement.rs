@@ -45,6 +45,7 @@ impl Generator {
     fn statement(&mut self, depth: usize, out: &mut Vec<String>) {
         match self.dice.below(100) {
             _ if self.dice.chance(self.habits.par) => out.push(self.par(depth).1),
+            _ if self.wants_data(40) => self.data_statement(depth, out),
             0..10 => self.cell(out),
             10..45 => {
                 let shape = self.result_shape();
@@ -139,7 +140,7 @@ impl Generator {
     }
 
     /// Declares a parameter that nothing hides.
-    fn pinned(&mut self, shape: Shape) -> String {
+    pub(super) fn pinned(&mut self, shape: Shape) -> String {
         let text = self.new_spelling(&shape);
         self.names.push(Name { is_pinned: true, ..Name::new(text.clone(), shape) });
         text
@@ -157,7 +158,7 @@ impl Generator {
     }
 
     /// The body of `function`, which calls itself with a smaller `counter`.
-    fn recursion(
+    pub(super) fn recursion(
         &mut self,
         function: &Name,
         counter: &str,

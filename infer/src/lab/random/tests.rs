@@ -6,11 +6,16 @@ fn every_program_is_well_shaped() {
     for (lifetimes, written_shapes) in [(true, false), (true, true), (false, false), (false, true)]
     {
         for index in 0..500 {
-            let text = random_program(0, index, Features { lifetimes, written_shapes });
+            let text = random_program(
+                0,
+                index,
+                Features { lifetimes, written_shapes, data: index % 2 == 1 },
+            );
             let (ast, mut errors) = syntax::parse(&text);
             errors.extend(shapes::infer(&ast).1);
             assert!(errors.is_empty(), "{text}\n{errors:#?}");
-            assert!(lifetimes || !(text.contains("scoped") || text.contains('^')), "{text}");
+            let own = text.trim_start_matches(super::data::DECLARATIONS);
+            assert!(lifetimes || !(own.contains("scoped") || own.contains('^')), "{text}");
         }
     }
 }
@@ -33,7 +38,8 @@ fn no_weight_means_no_choice() {
 /// Experiments are repeated from their seeds, so a change to a series has to be deliberate.
 #[test]
 fn the_series_stay_the_same() {
-    let features = [Features::default(), Features { lifetimes: false, written_shapes: true }];
+    let features =
+        [Features::default(), Features { lifetimes: false, written_shapes: true, data: false }];
     let programs = (0..100).map(|index| random_program(1, index, features[index as usize % 2]));
     let mix = |sum: u64, byte| sum.wrapping_mul(31).wrapping_add(u64::from(byte));
     assert_eq!(programs.flat_map(String::into_bytes).fold(0, mix), 15_454_439_988_984_198_623);

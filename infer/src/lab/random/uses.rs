@@ -1,5 +1,6 @@
 //! Expressions that start from a name, and read, call or project it.
 
+use super::data::Constructor;
 use super::shape::{Instance, Shape};
 use super::text::Text;
 use super::{Generator, Name, prelude};
@@ -9,6 +10,8 @@ enum Step {
     Read,
     Apply(Shape),
     Project(&'static str),
+    /// Of a value of that shape.
+    Field(Shape, usize),
 }
 
 /// A way to get from a name to a value of some shape.
@@ -60,7 +63,9 @@ impl Generator {
             Reach::Calls(0),
             &mut Vec::new(),
             &mut |steps, shape| {
-                if !matches!(shape, Shape::Ref(_) | Shape::Function(..) | Shape::Pair(..)) {
+                if !matches!(shape, Shape::Ref(_) | Shape::Function(..) | Shape::Pair(..))
+                    && shape.constructor().is_none()
+                {
                     ends.push((steps.to_vec(), shape.clone()));
                 }
             },
@@ -98,6 +103,10 @@ impl Generator {
                 Step::Apply(domain) => {
                     arguments.push(self.expression(&domain.at(&instance), depth))
                 }
+                Step::Field(owner, index) => {
+                    let constructor = owner.at(&instance).constructor();
+                    text = self.field(text, &constructor.expect("only data has fields"), index);
+                }
                 Step::Project(side) => {
                     self.prelude.insert(prelude::PAIRS);
                     text = Text::atom(side).call(&[text]);
@@ -116,6 +125,9 @@ fn explore(
     found: &mut impl FnMut(&[Step], &Shape),
 ) {
     found(steps, shape);
+    // A route follows one link, and takes only the item from what that leads to.
+    let is_linked =
+        steps.iter().any(|step| matches!(step, Step::Field(owner, 1) if owner == shape));
     let mut take = |step, next: &Shape| {
         steps.push(step);
         explore(next, reach, steps, found);
@@ -123,6 +135,19 @@ fn explore(
     };
     match shape {
         Shape::Ref(content) => take(Step::Read, content),
+        _ if let Some(Constructor { fields, empty, .. }) = shape.constructor() => {
+            // Where a constructor may be missing, the value in its place may be fresh.
+            let count = if empty.is_some() && reach == Reach::Reads {
+                0
+            } else if is_linked {
+                1
+            } else {
+                fields.len()
+            };
+            for (index, (_, field)) in fields.iter().enumerate().take(count) {
+                take(Step::Field(shape.clone(), index), field);
+            }
+        }
         _ if reach == Reach::Reads => {}
         Shape::Function(domain, result) => take(Step::Apply((**domain).clone()), result),
         Shape::Pair(first, second) => {

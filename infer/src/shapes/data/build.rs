@@ -1,6 +1,7 @@
 //! Constructors and tuples.
 
 use reach_core::{ParameterSort, Sort};
+use smallvec::SmallVec;
 
 use super::counted;
 use super::tree::{Case, Data, DeclarationId, Head};
@@ -57,7 +58,7 @@ impl Shaper<'_> {
         id: ExprId,
         expected: Option<ShapeId>,
     ) -> Option<NodeId> {
-        let (exprs, mut head, mut lists) = (&self.ast.exprs, id, Vec::new());
+        let (exprs, mut head, mut lists) = (&self.ast.exprs, id, SmallVec::<[_; 2]>::new());
         while let ExprKind::Call(callee, ref arguments) = exprs[head].kind {
             lists.push(arguments);
             head = self.unwrapped(callee);

@@ -7,12 +7,14 @@
 //! | `build` | constructors and tuples | the same, with a function around a partial one |
 //! | `field` | `e.f` | the same, bound outside any closure that would capture too much for it |
 //! | `pattern`, `matching` | `match`, and `val` with a pattern | tests one level deep |
-//! | `sugar` | `while`, `and def`, `==` on `Bool` | recursive functions and `if` |
+//! | `group` | `and def` | one recursive function that gives a tuple |
+//! | `sugar` | `while`, `==` on `Bool` | a recursive function, and `if` |
 
 mod build;
 mod declare;
 mod defaults;
 mod field;
+mod group;
 mod matching;
 mod pattern;
 mod plain;
@@ -23,7 +25,7 @@ mod types;
 use rustc_hash::FxHashMap;
 
 use self::field::{Closure, Undecided};
-use self::sugar::Member;
+use self::group::Member;
 use self::tree::{Data, DeclarationId, Head};
 use super::Shaper;
 use super::tree::{BinderId, BinderKind, NodeId, NodeKind, Shape, ShapeId, Statement, Val};
