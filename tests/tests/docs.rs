@@ -54,6 +54,16 @@ fn the_readme_shows_real_output() {
 }
 
 #[test]
+fn the_readme_shows_a_real_leak() {
+    let text = read("corpus/applications/lru_cache_leak.ra");
+    let trial = text[text.find("def trial").unwrap()..].split_inclusive("\n}\n").next().unwrap();
+    let analysis = analyze(&text, &Options::default());
+    let [error] = analysis.diagnostics() else { panic!("{:?}", analysis.diagnostics()) };
+    let trial = trial.replace("//~ error escape", &format!("// error: {}", error.message));
+    listing("README.md", "showcase", &format!("```scala\n{trial}```\n"));
+}
+
+#[test]
 fn the_walk_through_the_layers_shows_real_output() {
     let text = "val get = { val cell = new Ref(41); () => cell }\n!get() + 1\n";
     let (full, core) = (annotated(text), analyze(text, &Options::default()).core_text().unwrap());
