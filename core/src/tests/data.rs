@@ -95,6 +95,7 @@ fn t_field() {
         refuses(&with(read), "t-field: NoSuchField at (. …");
     }
     refuses(&with("(. (Cons (Int) 1 (Nil (Int))) head)"), "t-field: NoSuchField at (. …");
+    refuses("(data O () (Some (v Int)) (None)) (. (None ()) v)", "t-field: NoSuchField at (. …");
     let holder = "(val h (Holder ([Top a]) a 1))";
     refuses(&observing(holder, "h", "(. h cell)"), "t-field: Unobserved Field a at (. h cell)");
     accepts(&observing(holder, "h", "(. h size)"));
