@@ -147,7 +147,9 @@ impl Shaper<'_> {
     /// Takes the function's quantifiers out of scope.
     pub(super) fn close(&mut self, function: Function, shape: ShapeId, span: Span) -> NodeId {
         let level = self.level;
-        for layer in function.layers.iter().filter(|layer| layer.sort == Sort::Type) {
+        let quantifiers = function.layers.iter().filter(|layer| layer.sort == Sort::Type);
+        self.decide_fields_under(quantifiers.clone().count() as u32);
+        for layer in quantifiers {
             self.states[layer.binder].is_in_scope = false;
             self.level.0 -= 1;
         }

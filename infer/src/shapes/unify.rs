@@ -75,16 +75,18 @@ impl Shaper<'_> {
         self.shape(Shape::Unknown(key.0))
     }
 
-    /// An unknown that the definition which has just been inferred can still be generalised over.
-    pub(super) fn inner_unknown(&mut self) -> ShapeId {
-        let key = self.unknowns.new_key(Knowledge::Open(Level(self.level.0 + 1)));
-        self.shape(Shape::Unknown(key.0))
+    /// The level of `id` if it is an unknown, or else the present one.
+    pub(super) fn level_of(&mut self, id: ShapeId) -> Level {
+        let Shape::Unknown(key) = self.view(id) else { return self.level };
+        match self.unknowns.probe_value(Unknown(key)) {
+            Knowledge::Open(level) => level,
+            Knowledge::Solved(_) => self.level,
+        }
     }
 
     /// Whether `id` is an unknown of a deeper level than the present one.
     pub(super) fn is_local(&mut self, id: ShapeId) -> bool {
-        let Shape::Unknown(key) = self.view(id) else { return false };
-        matches!(self.unknowns.probe_value(Unknown(key)), Knowledge::Open(level) if level > self.level)
+        self.level_of(id) > self.level
     }
 
     /// The outermost level of `id`, as far as it is known.

@@ -137,8 +137,21 @@ impl Shaper<'_> {
             let next = next.map(|index| waiting.remove(index));
             self.data.undecided = waiting;
             let Some(field) = next else { return };
+            // The parts of the owner may be all that it may be.
+            let inner = self.level_of(field.owner);
+            let outer = std::mem::replace(&mut self.level, inner);
             self.guess_owner(&field);
+            self.level = outer;
             self.decide_field(field);
+        }
+    }
+
+    /// Settles the fields that may mention the innermost `count` type variables, while those are in scope.
+    pub(in crate::shapes) fn decide_fields_under(&mut self, count: u32) {
+        if count > 0 {
+            self.level.0 -= count;
+            self.decide_fields(false);
+            self.level.0 += count;
         }
     }
 
@@ -186,7 +199,7 @@ impl Shaper<'_> {
                     last = last.max(index(name).unwrap_or(0));
                 }
             }
-            let components = (0..=last.max(1)).map(|_| self.inner_unknown()).collect();
+            let components = (0..=last.max(1)).map(|_| self.unknown()).collect();
             let tuple = self.data_shape(Head::Tuple, components);
             return self.subsume(field.owner, tuple, name.span);
         }
@@ -194,9 +207,7 @@ impl Shaper<'_> {
         let own =
             |id: &&DeclarationId| self.tree.declarations[**id].span.start >= self.tree.own_start();
         if let [&only] = records.iter().filter(own).collect::<Vec<_>>()[..] {
-            self.level.0 += 1;
             let record = self.instance(only, None);
-            self.level.0 -= 1;
             return self.subsume(field.owner, record, name.span);
         }
         let error = if records.is_empty() {

@@ -71,7 +71,7 @@ impl Shaper<'_> {
                 _ => false,
             })
         };
-        let subjects = match &self.ast.exprs[subject].kind {
+        let subjects = match self.without_braces(subject) {
             ExprKind::Tuple(parts) if is_spread(parts.len()) => &parts[..],
             _ => std::slice::from_ref(&subject),
         };

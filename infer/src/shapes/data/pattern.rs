@@ -4,10 +4,11 @@ use reach_core::Base;
 use rustc_hash::FxHashMap;
 
 use super::tree::{Case, Data, Head};
+use crate::base::index::Id;
 use crate::shapes::Shaper;
 use crate::shapes::names::{Meaning, Namespace};
 use crate::shapes::tree::{BinderId, BinderKind, NodeId, Shape, ShapeId, Statement};
-use crate::syntax::ast::{self, ExprId, ExprKind, PatternKind, Symbol};
+use crate::syntax::ast::{self, ExprId, ExprKind, PatternKind, Placement, StatementKind, Symbol};
 use crate::{Code, Diagnostic, Span, deeper};
 
 /// A pattern with its names resolved.
@@ -30,7 +31,7 @@ pub(super) enum Test {
     Int(i64),
 }
 
-impl Shaper<'_> {
+impl<'a> Shaper<'a> {
     /// `pattern`, for a value of `shape`.
     pub(super) fn pattern(&mut self, pattern: &ast::Pattern, shape: ShapeId) -> Pattern {
         let span = pattern.span;
@@ -168,6 +169,24 @@ impl Shaper<'_> {
         names.into_iter().for_each(|binder| self.declare(binder));
     }
 
+    /// What `id` is inside any braces that hold one expression and end no lifetime.
+    pub(super) fn without_braces(&self, id: ExprId) -> &'a ExprKind {
+        let exprs = &self.ast.exprs;
+        let mut inner = id;
+        while let ExprKind::Block(body) = &exprs[inner].kind
+            && let [ast::Statement { kind: StatementKind::Expr(only), .. }] = body[..]
+        {
+            inner = only;
+        }
+        // An expression's parts come just before it.
+        let parts = (0..id.index()).rev().map(|index| &exprs[ExprId::new(index)]);
+        let mut parts = parts.take_while(|part| exprs[id].span.contains(part.span));
+        let is_scoped = |part: &ast::Expr| {
+            matches!(part.kind, ExprKind::NewRef { placement: Placement::Scoped, .. })
+        };
+        &exprs[if inner != id && parts.any(is_scoped) { id } else { inner }].kind
+    }
+
     /// A tuple that is taken apart where it is written is never built.
     fn bind_parts(
         &mut self,
@@ -177,7 +196,7 @@ impl Shaper<'_> {
         out: &mut Vec<Statement>,
     ) {
         if let (PatternKind::Tuple(parts), ExprKind::Tuple(values)) =
-            (&pattern.kind, &self.ast.exprs[init].kind)
+            (&pattern.kind, self.without_braces(init))
             && parts.len() == values.len()
         {
             for (part, &value) in parts.iter().zip(values) {
