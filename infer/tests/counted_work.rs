@@ -4,10 +4,15 @@
 #[path = "../benches/table/families.rs"]
 mod families;
 
+#[allow(dead_code, reason = "the benchmark uses the rest")]
+#[path = "../benches/table/joined.rs"]
+mod joined;
+
 use std::collections::BTreeMap;
 use std::process::{Command, Output};
 
 use families::{FAMILIES, Family};
+use joined::{CORPUS, Form};
 
 const SMALL: usize = 1_000;
 const FACTOR: u64 = 4;
@@ -83,4 +88,26 @@ fn a_list_or_table_of_cells_in_one_arena_takes_work_in_proportion_to_its_length(
             assert!(count <= small[name] * FACTOR * 3 / 2 + 100, "{name} of {}", entry(1));
         }
     }
+}
+
+/// The solver's steps and visits for `text`, and the checker's.
+fn work(text: &str, status: i32) -> u64 {
+    let (output, counts) = run(text.as_bytes(), &["--emit", "core"]);
+    assert_eq!(output.status.code(), Some(status));
+    counts["solver steps"] + counts["solver closure visits"] + counts["checker closure visits"]
+}
+
+#[test]
+fn joined_programs_cost_what_their_parts_do() {
+    let [small, large] =
+        [1_500, 4_500].map(|it| work(&joined::joined(CORPUS, it, Form::Accepted), 0));
+    assert!(large * 10 <= small * 39, "{small} became {large}");
+    let leaking = work(&joined::joined(CORPUS, 1_500, Form::Leaking), 1);
+    assert!(leaking * 10 <= small * 13, "{small} became {leaking} with a leak");
+}
+
+#[test]
+fn a_chain_of_wrappers_with_as_many_uses_is_linear() {
+    let [small, large] = [100, 1_000].map(|count| work(&families::wrappers(count), 0));
+    assert!(large <= small * 12, "{small} became {large}");
 }

@@ -5,18 +5,9 @@
 
 use std::collections::BTreeSet;
 
-use crate::{Ablation, Atom, Failure, Forecast, Origin, Position, Solution, Subst, System, Var};
+use crate::{Ablation, Atom, Failure, Origin, Position, Solution, Subst, System, Var};
 
 impl System {
-    /// Makes room for the rest of the system.
-    pub fn reserve(&mut self, forecast: Forecast) {
-        forecast.reserve(&mut self.binders);
-        forecast.reserve(&mut self.vars);
-        forecast.reserve(&mut self.positions);
-        forecast.reserve(&mut self.entries);
-        forecast.reserve(&mut self.constraints);
-    }
-
     /// Lets `quantifier` take the overlaps that would otherwise [strain](Solution::strained) another
     /// binder of its signature.
     pub fn make_slack(&mut self, quantifier: Atom) {
@@ -47,14 +38,16 @@ impl System {
         self.forbidden.insert((var, atom));
     }
 
-    /// Each variable with its origin.
+    /// Each variable of the unit with its origin.
     pub fn variable_origins(&self) -> impl Iterator<Item = (Var, Origin)> {
-        (0..).map(Var).zip(self.vars.iter().map(|variable| variable.origin))
+        let vars = (self.frozen.vars as u32..self.vars.len() as u32).map(Var);
+        vars.map(|var| (var, self.vars[var].origin))
     }
 
-    /// Each atom with the origin of its qualifier.
+    /// Each atom of the unit with the origin of its qualifier.
     pub fn atom_origins(&self) -> impl Iterator<Item = (Atom, Origin)> {
-        (0..).map(Atom).zip(self.binders.iter().map(|binder| self.vars[binder.qualifier].origin))
+        let atoms = (self.frozen.binders as u32..self.binders.len() as u32).map(Atom);
+        atoms.map(|atom| (atom, self.own(atom).origin))
     }
 
     /// Does without a technique. Call it before anything is stated.

@@ -59,11 +59,16 @@ mod solution;
 #[cfg(feature = "unstable-heuristics")]
 mod heuristics;
 
+#[cfg(feature = "unstable-heuristics")]
+mod units;
+
 pub mod reference;
 
 pub use solution::Solution;
 pub use solution::shortest::Derivations;
 pub use solution::story::{Failure, Step, Thread};
+#[cfg(feature = "unstable-heuristics")]
+pub use solve::Breach;
 pub use solve::{Counts, FailureKind};
 #[cfg(feature = "unstable-heuristics")]
 pub use system::ablation::Ablation;
@@ -71,5 +76,9 @@ pub use system::constraint::{Call, Constraint, Depth, Extent, Replacement};
 #[cfg(feature = "unstable-heuristics")]
 pub use system::forecast::Forecast;
 pub use system::ids::{Atom, Choice, Origin, Scope, Subst, Var};
+#[cfg(feature = "unstable-heuristics")]
+pub use system::unit::{Guard, Signature};
 pub use system::variable::{BinderKind, Position, Role};
 pub use system::{Avoidance, System};
+#[cfg(feature = "unstable-heuristics")]
+pub use units::Point;

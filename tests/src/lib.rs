@@ -4,6 +4,7 @@ pub mod corpus;
 pub mod execution;
 pub mod fault;
 pub mod gate;
+pub mod laws;
 pub mod mangle;
 pub mod mutate;
 pub mod rewrite;

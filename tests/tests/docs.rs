@@ -34,13 +34,7 @@ fn the_signatures_are_what_is_inferred() {
     let pairs: Vec<_> = pairs
         .map(|(bare, full)| format!("{bare}\n{}\n", full.split(" = ").next().unwrap()))
         .collect();
-    let introduction =
-        "With the calls in `corpus/ideas/signatures.ra`, these definitions get these signatures:";
-    listing(
-        "docs/inference.md",
-        "signatures",
-        &format!("{introduction}\n\n```scala\n{}```\n", pairs.join("\n")),
-    );
+    listing("docs/inference.md", "signatures", &format!("```scala\n{}```\n", pairs.join("\n")));
 }
 
 #[test]

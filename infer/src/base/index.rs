@@ -45,6 +45,10 @@ impl<I: Id, T> Table<I, T> {
         forecast.reserve(&mut self.0);
     }
 
+    pub(crate) fn truncate(&mut self, len: usize) {
+        self.0.truncate(len);
+    }
+
     pub(crate) fn append(&mut self, mut other: Self) {
         self.0.append(&mut other.0);
     }

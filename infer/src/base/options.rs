@@ -119,7 +119,7 @@ pub(crate) enum Purpose {
 }
 
 /// How far the search for a solution goes. Each level includes those before it.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Effort {
     /// The first form: the parametric one, if there is encoded data.
     FirstForm,

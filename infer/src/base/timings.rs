@@ -9,11 +9,16 @@ pub(crate) struct Timings(pub Vec<(&'static str, Duration)>);
 impl Timings {
     pub(crate) fn time<R>(&mut self, phase: &'static str, run: impl FnOnce() -> R) -> R {
         let _span = tracing::info_span!("phase", phase).entered();
+        let result = self.time_part(phase, run);
+        tracing::info!("finished");
+        result
+    }
+
+    /// The same for one of a phase's many parts, which is not logged.
+    pub(crate) fn time_part<R>(&mut self, phase: &'static str, run: impl FnOnce() -> R) -> R {
         let start = Instant::now();
         let result = run();
-        let elapsed = start.elapsed();
-        tracing::info!("finished");
-        self.add(phase, elapsed);
+        self.add(phase, start.elapsed());
         result
     }
 

@@ -1,9 +1,9 @@
 //! The constraints of statements and blocks.
 
 use reach_core::Base;
-use reach_solver::{Atom, BinderKind, Forecast, Role, Scope, Var};
+use reach_solver::{Atom, BinderKind, Role, Scope, Var};
 
-use super::choice::{Part, Site};
+use super::choice::{Decision, Part, Use};
 use super::draft::{Block, DraftKind, Statement};
 use super::reason::Reason;
 use super::types::{AbsKind, QTy, Ty, TyId};
@@ -12,18 +12,44 @@ use crate::Span;
 use crate::shapes::tree::{self, BinderId, NodeId, NodeKind, Placement, Val};
 
 impl Generator<'_> {
-    pub(super) fn program(&mut self) {
-        let all = &self.tree.body.statements;
-        let (sample, rest) = all.split_at(Forecast::due(all.len()).min(all.len()));
-        let mut statements = Vec::with_capacity(all.len());
-        self.statements(sample, &mut statements);
-        if !rest.is_empty() {
-            self.reserve(Forecast::new(sample.len(), all.len(), 8 * self.tree.nodes.len()));
-            self.statements(rest, &mut statements);
+    /// The unit's statements, and the instances of frozen definitions, in the order of the source.
+    pub(super) fn top_level(&mut self) {
+        let copied = self.decisions.iter().filter_map(|decision| match *decision {
+            Decision::Instantiate(Use { definition, .. }) | Decision::Fit(definition) => {
+                self.out.declarations.get(&definition)?.statement
+            }
+            _ => None,
+        });
+        let mut indices: Vec<_> = copied.chain(self.unit.statements.iter().copied()).collect();
+        indices.sort_unstable();
+        indices.dedup();
+        let mut out = Vec::new();
+        for index in indices {
+            self.scope = self.system.section(index as u32 + 1);
+            self.out.sources.push(None);
+            match self.tree.body.statements.get(index) {
+                Some(tree::Statement::Val(val))
+                    if self.unit.statements.binary_search(&index).is_err() =>
+                {
+                    self.instances(val, &mut out)
+                }
+                Some(tree::Statement::Val(val)) if self.unit.mode.is_some() => {
+                    self.in_mode(val, &mut out)
+                }
+                Some(statement) => self.statements(std::slice::from_ref(statement), &mut out),
+                None => {
+                    let result = self.tree.body.result.map(|result| self.infer(result));
+                    self.out.result = result.map(Value::qty);
+                    self.out.body.result = result.map(|result| result.term);
+                }
+            }
+            for statement in out.drain(..) {
+                if let Statement::Val(atom, _) | Statement::Scoped(atom, _) = statement {
+                    self.system.export(atom);
+                }
+                self.out.unit.statements.push((index, statement));
+            }
         }
-        let result = self.tree.body.result.map(|result| self.infer(result));
-        self.out.result = result.map(Value::qty);
-        self.out.body = Block { statements, result: result.map(|result| result.term) };
     }
 
     /// `expected` stands outside the block, so coercing the result to it avoids the block's names.
@@ -44,15 +70,22 @@ impl Generator<'_> {
         self.close_block(outside, statements, result, span)
     }
 
-    /// The type of the variable from outside that the block at `span` ends in. It needs no avoiding.
-    pub(super) fn outer_result(&self, block: &tree::Block, span: Span) -> Option<TyId> {
-        let NodeKind::Var(binder) = self.tree.nodes[block.result?].kind else { return None };
+    /// The block at `span`, if it ends in a variable from outside, whose type needs no avoiding.
+    pub(super) fn block_of_outer(&mut self, block: &tree::Block, span: Span) -> Option<Value> {
+        let node = block.result?;
+        let NodeKind::Var(binder) = self.tree.nodes[node].kind else { return None };
         let tree::Binder { kind, span: bound, .. } = self.tree.binders[binder];
-        let ty = self.out.binders[binder].1;
-        let is_outer = kind != tree::BinderKind::Temporary && bound.end <= span.start;
+        if kind == tree::BinderKind::Temporary || span.contains(bound) {
+            return None;
+        }
         // Optional quantifiers at the head are instantiated wherever the name stands.
-        let is_kept = matches!(self.out.types[ty], Ty::Abs(abs) if abs.kind != AbsKind::Optional);
-        (is_outer && is_kept).then_some(ty)
+        let ty = self.out.types[self.out.binders[binder].1];
+        if !matches!(ty, Ty::Abs(abs) if abs.kind != AbsKind::Optional) {
+            return None;
+        }
+        let (outside, result, mut statements) = (self.scope, self.infer(node), Vec::new());
+        self.statements(&block.statements, &mut statements);
+        Some(self.close_block(outside, statements, result, span))
     }
 
     /// Ends a block whose result has a type that is well formed `outside`.
@@ -91,7 +124,13 @@ impl Generator<'_> {
     fn statements(&mut self, statements: &[tree::Statement], out: &mut Vec<Statement>) {
         for statement in statements {
             match statement {
-                tree::Statement::Val(val) => self.val(val, out),
+                tree::Statement::Val(val) if self.is_guarded(val) => self.definition(val, out),
+                tree::Statement::Val(val) => {
+                    if self.context.is_shared() {
+                        self.forget_declaration(val);
+                    }
+                    self.val(val, out)
+                }
                 &tree::Statement::Expr(node) => {
                     let value = self.infer(node);
                     self.observe_if_fresh(value.qual, self.span_of(value));
@@ -101,7 +140,7 @@ impl Generator<'_> {
         }
     }
 
-    fn val(&mut self, val: &Val, out: &mut Vec<Statement>) {
+    pub(super) fn val(&mut self, val: &Val, out: &mut Vec<Statement>) {
         let written = val.annotation.map(|(written, _)| written);
         let qualifier = self.written_qualifier(written);
         let mut value = self.initialiser(val);
@@ -149,7 +188,7 @@ impl Generator<'_> {
                         vars.is_empty() && self.restates(written, original)
                     }) =>
                 {
-                    let (atom, ty) = self.out.binders[original];
+                    let (atom, ty) = self.alias(val.init, original);
                     Some(self.variable_value(atom, ty, self.tree.nodes[val.init].span))
                 }
                 _ => self.generalise(val.init, written, vars),
@@ -159,7 +198,7 @@ impl Generator<'_> {
             }
         }
         let Some(written) = written else { return self.infer(val.init) };
-        let site = Site::from(val.init).at(Part::Annotation).at(Part::Type);
+        let site = self.site(val.init).at(Part::Annotation).at(Part::Type);
         let span = self.tree.nodes[val.init].span;
         if !matches!(
             self.tree.nodes[val.init].kind,
@@ -174,7 +213,7 @@ impl Generator<'_> {
             return value;
         }
         let ty = self.open(self.template(written), site, span);
-        self.coerce(value, ty, val.init.into())
+        self.coerce(value, ty, self.site(val.init))
     }
 
     /// Whether `written` gives only the shape of `original`, whose inferred quantifiers have none.
@@ -250,7 +289,7 @@ impl Generator<'_> {
         let atom = self.bind(self.scope, kind, qty.qual, source);
         self.scope = atom.into();
         if let Some(source) = source {
-            self.out.binders[source] = (atom, qty.ty);
+            self.rebind(source, (atom, qty.ty));
         }
         atom
     }

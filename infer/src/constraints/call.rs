@@ -44,7 +44,7 @@ impl Generator<'_> {
         arguments: &[Argument],
     ) -> Value {
         let span = self.tree.nodes[node].span;
-        if self.is_on(Decision::NameArguments(node))
+        if self.is_on(Decision::NameArguments(self.site(node)))
             || arguments.iter().any(|it| self.tree.is_unnamed_tuple(it))
         {
             return self.named_application(node, head, arguments);
@@ -57,10 +57,10 @@ impl Generator<'_> {
             .filter_map(Argument::term)
             .any(|term| !self.tree.is_value(term) && !self.is_base(term))
         {
-            callee.naming = self.offer(Decision::NameArguments(node));
+            callee.naming = self.offer(Decision::NameArguments(self.site(node)));
         }
         for (index, argument) in arguments.iter().enumerate() {
-            self.pass(&mut callee, argument, None, Site::from(node).at(Part::Nth(index)));
+            self.pass(&mut callee, argument, None, self.site(node).at(Part::Nth(index)));
         }
         self.finish(callee)
     }
@@ -68,7 +68,7 @@ impl Generator<'_> {
     /// The same call in a block that first binds its arguments. They are bound before the callee is
     /// instantiated as far as the order of effects allows, so that its quantifiers can name them.
     fn named_application(&mut self, node: NodeId, head: NodeId, arguments: &[Argument]) -> Value {
-        let (span, site) = (self.tree.nodes[node].span, Site::from(node).at(Part::Result));
+        let (span, site) = (self.tree.nodes[node].span, self.site(node).at(Part::Result));
         let ty =
             self.open(Template { shape: self.tree.nodes[node].shape, written: None }, site, span);
         let outside = self.scope;
@@ -96,7 +96,7 @@ impl Generator<'_> {
                     .map(|value| self.temporary(value, &mut statements));
             }
             for (argument, named) in group.iter().zip(named) {
-                self.pass(&mut callee, argument, named, Site::from(node).at(Part::Nth(next)));
+                self.pass(&mut callee, argument, named, self.site(node).at(Part::Nth(next)));
                 next += 1;
             }
             harmless = 1;
@@ -111,9 +111,10 @@ impl Generator<'_> {
             let value = self.infer(head);
             return self.callee(value, span);
         };
-        let (atom, ty) = self.out.binders[binder];
-        let value = self.variable_value(atom, ty, self.tree.nodes[head].span);
+        let (atom, view) = self.mention(head, binder);
+        let value = self.variable_value(atom, view.ty, self.tree.nodes[head].span);
         Callee {
+            view: view.env.view(value.ty),
             is_recursive: self.tree.binders[binder].kind == BinderKind::SelfReference,
             ..self.callee(value, span)
         }
@@ -142,7 +143,7 @@ impl Generator<'_> {
             ArgumentKind::Term(node) => self.pass_term(
                 callee,
                 named.map_or(Operand::Node(node), Operand::Value),
-                node.into(),
+                self.site(node),
             ),
             ArgumentKind::Type(shape, written) => {
                 let ty =
@@ -226,7 +227,7 @@ impl Generator<'_> {
                 callee.span,
                 "instantiated here",
             );
-            self.out.diagnostics.push(diagnostic.note(
+            self.out.unit.diagnostics.push(diagnostic.note(
                 "with `♦` in the argument, the type variable must not occur in the result type",
             ));
         }

@@ -58,7 +58,7 @@ impl Generator<'_> {
 
     /// `{ val g = value; fun f(x) = g(x) }`, with `x` and the call coerced in their turn.
     fn eta_expand(&mut self, mut value: Value, to: TyId, site: Site) -> Value {
-        self.out.coercions += 1;
+        self.out.unit.coercions += 1;
         let (outside, span) = (self.scope, self.span_of(value));
         let mut statements = Vec::new();
         if !matches!(self.out.drafts[value.term].kind, DraftKind::Var(_)) {

@@ -28,11 +28,6 @@ pub(super) struct Members {
 }
 
 impl Tree {
-    /// Whether an annotation has an encoding in it.
-    pub(crate) fn has_encoding(&self) -> bool {
-        self.written.iter().any(|(_, written)| self.encoding(written.shape).is_some())
-    }
-
     /// The result variable of `shape`, if that is an encoding whose callbacks get more than results.
     pub(super) fn encoding_with_payloads(&self, shape: ShapeId) -> Option<BinderId> {
         let (var, Shape::Forall { body, .. }) = (self.encoding(shape)?, self.shapes[shape]) else {
@@ -74,8 +69,9 @@ impl Generator<'_> {
     /// The result variable of `shape`, if that is an encoding that gets the parametric form.
     pub(super) fn encoding(&self, shape: ShapeId, opening: &Opening) -> Option<BinderId> {
         let var = self.tree.encoding(shape)?;
-        (self.is_on(Decision::Parametric) && !self.is_on(Decision::Free(opening.site.node)))
-            .then_some(var)
+        (self.is_on(Decision::Parametric)
+            && !self.is_on(Decision::Free(self.site(opening.site.node))))
+        .then_some(var)
     }
 
     /// The qualifier of the type variable `var`.
@@ -113,7 +109,8 @@ impl Generator<'_> {
         if !matches!(treatment, Treatment::Written(_) | Treatment::Untracked) {
             self.spread(&payloads, &[var]);
             if place.encoding.is_some() || self.encoding(shape, opening).is_some() {
-                self.out.parametric.insert(var, opening.site.node);
+                let site = self.site(opening.site.node);
+                self.out.unit.parametric.insert(var, site);
             }
         }
         let (Some(result), Some(members)) = (place.encoding, opening.encodings.last_mut()) else {

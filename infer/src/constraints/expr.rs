@@ -3,7 +3,7 @@
 use reach_core::{Base, UnaryOp};
 use reach_solver::{Atom, Var};
 
-use super::choice::{Part, Site};
+use super::choice::Part;
 use super::draft::DraftKind;
 use super::open::{Opening, Template};
 use super::place::Place;
@@ -35,13 +35,13 @@ impl Generator<'_> {
             NodeKind::Var(_) => self.application(node, node, &[]),
             NodeKind::Apply(head, ref arguments) => self.application(node, head, arguments),
             NodeKind::Function(ref function) => self.function(node, function, None),
-            NodeKind::Block(ref block) if let Some(ty) = self.outer_result(block, span) => {
-                self.block(block, ty, span)
+            NodeKind::Block(ref block) if let Some(value) = self.block_of_outer(block, span) => {
+                value
             }
             NodeKind::Block(_) | NodeKind::If(..) => {
                 let ty = self.open(
                     Template { shape, written: None },
-                    Site::from(node).at(Part::Type),
+                    self.site(node).at(Part::Type),
                     span,
                 );
                 self.check(node, ty)
@@ -111,7 +111,7 @@ impl Generator<'_> {
             (NodeKind::Data(data), _) => self.check_data(node, data, expected),
             _ => self.infer(node),
         };
-        self.coerce(value, expected, node.into())
+        self.coerce(value, expected, self.site(node))
     }
 
     pub(super) fn constant(&mut self, kind: DraftKind, base: Base, span: Span) -> Value {
@@ -170,7 +170,7 @@ impl Generator<'_> {
 
     fn ascription(&mut self, node: NodeId, inner: NodeId, written: WrittenId) -> Value {
         let span = self.tree.written[written].span;
-        let ty = self.open(self.template(written), Site::from(node).at(Part::Annotation), span);
+        let ty = self.open(self.template(written), self.site(node).at(Part::Annotation), span);
         let value = self.check(inner, ty);
         let Some(qualifier) = self.written_qualifier(Some(written)) else { return value };
         let qual = self.fixed(qualifier);
@@ -215,7 +215,7 @@ impl Generator<'_> {
             self.tree.nodes[init].shape
         };
         let (template, place) = (Template { shape, written }, Place::outer(self.scope).referent());
-        let mut opening = Opening::new(Site::from(node).at(Part::Referent), self.scope, span);
+        let mut opening = Opening::new(self.site(node).at(Part::Referent), self.scope, span);
         // A reference to a reference has no freedom in its type, so it needs no copy of it.
         let is_rigid = matches!(
             (self.tree.shapes[shape], self.tree.shape(init)),

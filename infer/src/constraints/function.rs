@@ -3,8 +3,10 @@
 use reach_core::Sort;
 use reach_solver::{Atom, BinderKind, Extent, Position, Role, Scope, Var};
 
-use super::choice::{Decision, Dispensable, Part, Site};
+use super::choice::{Decision, Dispensable, Part};
 use super::draft::{Curried, DraftKind};
+use super::generated::General;
+use super::mode::{Mode, Start};
 use super::open::{Opening, Template};
 use super::place::Place;
 use super::reason::Reason;
@@ -52,6 +54,10 @@ impl Generator<'_> {
         let (leading, rest) = layers.split_at(tree.leading_quantifiers(node));
         let result = Template { shape: last.result_shape, written: last.result };
 
+        let is_general = self.general.take() == Some(node);
+        let start = Start { variable: self.system.variable_count(), binder: self.out.atom_count() };
+        let (point, first_input) = (self.system.point(), self.out.unit.inputs.len());
+        let mut callbacks = Vec::new();
         let mut candidates = Vec::new();
         if generalised.is_some() && tree.arity(node) > leading.len() {
             let (place, mut opening) = (Place::outer(self.scope), self.opening(node, self.scope));
@@ -87,11 +93,15 @@ impl Generator<'_> {
             self.quantify(&mut signature, leading, generalised.unwrap_or_default(), &candidates);
         for layer in rest {
             opening.span = tree.binders[layer.binder].span;
+            let inside = self.system.variable_count();
             let domain = self.open_qualified(
                 self.domain_template(layer),
                 Place::outer(self.scope).domain(layer.sort),
                 &mut opening,
             );
+            if is_general && matches!(self.out.types[domain.ty], Ty::Abs(_)) {
+                callbacks.push((domain.qual, inside..self.system.variable_count()));
+            }
             let kind =
                 if layer.sort == Sort::Term { AbsKind::Function } else { AbsKind::Quantifier };
             let parameter = self.push_layer(&mut signature, kind, domain, Some(layer.binder));
@@ -103,7 +113,7 @@ impl Generator<'_> {
         // In the result type, the function's name is the last layer's self-reference.
         let (first, innermost) =
             (signature.layers[0], signature.layers[signature.layers.len() - 1]);
-        self.out.binders[function.this].0 = innermost.this;
+        self.rebind(function.this, (innermost.this, TyId::top()));
         if innermost.kind == AbsKind::Optional {
             // This layer has the function's own result, so it must not be dropped. A mention keeps it.
             self.system.written(&[innermost.parameter], self.scope, NOWHERE);
@@ -116,20 +126,55 @@ impl Generator<'_> {
         );
         if let Some((written, span)) = written_capture {
             self.system.subset(written, first.capture, NOWHERE);
-            self.flow(first.capture, written, Reason::Subsumption, span);
+            if let Some(allowed) = self.allowed_capture(function, written) {
+                self.flow(first.capture, allowed, Reason::Subsumption, span);
+            }
         }
         if generalised.is_some()
             && !rest.is_empty()
             && self.options.generalisation != Generalisation::Shapes
         {
-            self.out.definitions.push(Definition {
-                node,
+            let site = self.site(node);
+            self.out.unit.definitions.push(Definition {
+                site,
                 binders: first.this..=innermost.parameter,
                 result: result.qual,
                 is_constant: self.out.types.is_constant(result),
             });
         }
-        self.complete(signature, result, last.body)
+        let variables = start.variable..self.system.variable_count();
+        let inputs = first_input..self.out.unit.inputs.len();
+        let value = self.complete(signature, result, last.body);
+        if is_general {
+            let generality = self.offer(Decision::Specific(self.site(node)));
+            let is_modal = |mode: &&Mode| self.out.declarations[&mode.definition].function == node;
+            let features = self.unit.mode.iter().filter(is_modal).flat_map(|mode| &mode.features);
+            let mode = features.map(|&feature| start.locate(feature)).collect();
+            self.system.close(reach_solver::Signature { variables, callbacks, generality, mode });
+            self.out.unit.start = start;
+        }
+        if is_general && self.copies == 0 {
+            let stretch = [point, self.system.point()];
+            self.out.unit.generals.push(General { node, stretch, inputs, capture: value.qual });
+        }
+        value
+    }
+
+    /// What `function` may capture, where that is `written`. An instance has to observe what its caller
+    /// shares with it, so it gets the closure, and is not checked where that is still growing.
+    fn allowed_capture(&mut self, function: &Function, written: Var) -> Option<Var> {
+        let Some(capture) = function.capture.as_ref().filter(|_| self.copies > 0) else {
+            return Some(written);
+        };
+        let named: Vec<_> = capture.binders.iter().map(|&it| self.out.binders[it].0).collect();
+        if !named.iter().all(|&atom| self.system.has_frozen(atom)) {
+            return None;
+        }
+        let mut atoms = Vec::from_iter(self.system.frozen_closure(named));
+        atoms.retain(|&atom| atom != Atom::FRESH);
+        atoms.sort_unstable();
+        let origin = self.origin(Reason::Annotation, capture.span);
+        Some(self.system.written(&atoms, self.scope, origin))
     }
 
     /// Wraps the value `init` in quantifiers, if its type has any use for them.
@@ -174,7 +219,7 @@ impl Generator<'_> {
 
     fn opening(&self, node: NodeId, anchor: Scope) -> Opening {
         Opening::new(
-            Site::from(node).at(Part::Signature).at(Part::Type),
+            self.site(node).at(Part::Signature).at(Part::Type),
             anchor,
             self.tree.nodes[node].span,
         )
@@ -194,7 +239,7 @@ impl Generator<'_> {
         candidates: &[Candidate],
     ) -> Opening {
         let node = signature.node;
-        let site = Site::from(node).at(Part::Signature).at(Part::Domain);
+        let site = self.site(node).at(Part::Signature).at(Part::Domain);
         let mut bounds = Opening::new(site, signature.outside, self.tree.nodes[node].span);
         let mut bind = |generator: &mut Self, kind, template, source| {
             let bound = generator.open_qualified(
@@ -210,7 +255,7 @@ impl Generator<'_> {
         let named: Vec<_> = named.filter(|&binder| binders[binder].is_in_qualifier).collect();
         let mut homeless = self.homeless(&named, candidates);
         let mut unpaired = rustc_hash::FxHashMap::default();
-        let wants_slack = self.is_on(Decision::Slack(node));
+        let wants_slack = self.is_on(Decision::Slack(self.site(node)));
         let is_slack = |it: &BinderId| {
             let is_qualifier = binders[*it].type_symbol.is_none();
             (!binders[*it].is_in_precise_qualifier || wants_slack && is_qualifier)
@@ -220,6 +265,12 @@ impl Generator<'_> {
         if wants_slack && slack.iter().all(|&it| binders[it].type_symbol.is_some()) {
             let slack = bind(self, AbsKind::Optional, top, None);
             self.system.make_slack(slack);
+        }
+        let separated = candidates.iter().filter(|it| matches!(it.state, State::Separate));
+        let mut separate = Vec::new();
+        // Type parameters that are only listed come after these, as they would if they were inferred.
+        if self.copies > 0 && named.is_empty() {
+            separate.extend(separated.clone().map(|_| bind(self, AbsKind::Optional, top, None)));
         }
         for layer in written {
             let atom =
@@ -231,8 +282,7 @@ impl Generator<'_> {
                 unpaired.insert(layer.binder, atom);
             }
         }
-        let mut separate = Vec::new();
-        for _ in candidates.iter().filter(|it| matches!(it.state, State::Separate)) {
+        for _ in separated.skip(separate.len()) {
             let is_spare = |&it: &BinderId| {
                 let is_shared = |index| self.is_on(Decision::Share(site.at(Part::Nth(index)), it));
                 binders[it].type_symbol.is_none() && !(0..candidates.len()).any(is_shared)
@@ -258,7 +308,7 @@ impl Generator<'_> {
             }
             let site = site.at(Part::Nth(index));
             let shared = named.iter().copied().find(|&it| self.is_on(Decision::Share(site, it)));
-            self.out.housed.extend(shared.map(|it| self.out.binders[it].0));
+            self.out.unit.housed.extend(shared.map(|it| self.out.binders[it].0));
             let own =
                 candidate.var.filter(|var| homeless.contains(var) || parametric.contains(var));
             if let Some(shared) = shared.or(own) {
@@ -271,8 +321,12 @@ impl Generator<'_> {
             dispensable.extend((!named.is_empty()).then_some((own, site)));
             quantifiers.push(own);
         }
-        self.out.dispensable.extend(dispensable.into_iter().map(|(own, site)| {
-            (own, Dispensable { site, written: named.clone(), homeless: homeless.clone() })
+        let function = self.site(node);
+        self.out.unit.dispensable.extend(dispensable.into_iter().map(|(own, site)| {
+            (
+                own,
+                Dispensable { function, site, written: named.clone(), homeless: homeless.clone() },
+            )
         }));
 
         quantifiers.reverse();
@@ -311,11 +365,11 @@ impl Generator<'_> {
         let this = self.bind(self.scope, BinderKind::SelfReference, capture, signature.this);
         let parameter = self.bind_parameter(this.into(), kind.sort(), domain, source);
         if let Some(source) = source {
-            self.out.binders[source] = (parameter, domain.ty);
-            if self.is_on(Decision::Screen(signature.node, source)) {
+            self.rebind(source, (parameter, domain.ty));
+            if self.is_on(Decision::Screen(self.site(signature.node), source)) {
                 self.system.screen(parameter);
             }
-            if self.is_on(Decision::Divert(signature.node, source)) {
+            if self.is_on(Decision::Divert(self.site(signature.node), source)) {
                 self.system.divert(domain.qual);
             }
         }
@@ -373,8 +427,10 @@ impl Generator<'_> {
             self.out.optional_heads.push((qty.ty, signature.layers.len()));
         }
         if let Some(this) = signature.this {
-            self.out.binders[this] = (first.this, qty.ty);
-            self.out.signatures.insert(signature.node, qty);
+            self.rebind(this, (first.this, qty.ty));
+            if self.copies == 0 {
+                self.out.unit.signatures.push((signature.node, qty));
+            }
         }
 
         let frame = self.frame.replace(Frame { capture: innermost.capture, this: innermost.this });

@@ -2,7 +2,7 @@
 
 use reach_solver::{BinderKind, Extent, Role};
 
-use super::choice::{Decision, Part, Site};
+use super::choice::{Decision, Part};
 use super::draft::{DraftKind, Literal};
 use super::open::Opening;
 use super::place::Place;
@@ -40,8 +40,7 @@ impl Generator<'_> {
         });
         let has_signature =
             function.capture.is_some() || has_result || self.tree.binders[function.this].is_used;
-        fits && !has_signature
-            && !self.is_on(Decision::Coerce(Site::from(node).at(Part::Signature)))
+        fits && !has_signature && !self.is_on(Decision::Coerce(self.site(node).at(Part::Signature)))
     }
 
     /// The layers of `function` from `index` on, at the type `expected`.
@@ -82,7 +81,7 @@ impl Generator<'_> {
         written: WrittenId,
         expected: Abs,
     ) -> QTy {
-        let (site, span) = (Site::from(node).at(Part::Signature), self.tree.written[written].span);
+        let (site, span) = (self.site(node).at(Part::Signature), self.tree.written[written].span);
         let (template, place) =
             (self.template(written), Place::outer(self.scope).domain(expected.kind.sort()));
         let mut opening = Opening::new(site.at(Part::Nth(index)), self.scope, span);
@@ -143,7 +142,7 @@ impl Generator<'_> {
         let parameter =
             self.bind_parameter(this.into(), wanted.kind.sort(), domain, header.parameter);
         if let Some(source) = header.parameter {
-            self.out.binders[source] = (parameter, domain.ty);
+            self.rebind(source, (parameter, domain.ty));
         }
         let outside = (
             std::mem::replace(&mut self.scope, parameter.into()),

@@ -15,153 +15,92 @@ pub(crate) mod draft;
 mod encoding;
 mod expr;
 mod function;
+mod generated;
+mod instance;
 mod literal;
+mod loan;
+pub(crate) mod mode;
 mod open;
 mod place;
 pub(crate) mod reason;
 mod stage;
 mod treatment;
 pub(crate) mod types;
+pub(crate) mod units;
 
 use reach_core::Sort;
-use reach_solver::{
-    Atom, BinderKind, Choice, Extent, Forecast, Origin, Position, Role, Scope, Subst, System, Var,
-};
+use reach_solver::{Atom, BinderKind, Extent, Origin, Position, Role, Scope, Subst, System, Var};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-pub(crate) use self::choice::{Decision, Decisions, Dispensable, Locus};
-use self::draft::{Block, Draft, DraftId, DraftKind};
-use self::reason::{Provenance, Reason};
-use self::types::{QTy, TyId, TypeBinding, TypeBindingId, Types};
+use self::choice::Context;
+pub(crate) use self::choice::{Decision, Decisions, Dispensable, Locus, Site, Use};
+use self::draft::{Draft, DraftId, DraftKind};
+pub(crate) use self::generated::{Definition, Generated, Home, Verdict};
+use self::instance::Instances;
+use self::reason::Reason;
+use self::types::{QTy, TyId, TypeBinding, TypeBindingId};
+use self::units::Unit;
 use crate::base::index::Table;
 use crate::base::options::Avoidance;
 use crate::shapes::too_large;
 use crate::shapes::tree::{BinderId, NodeId, Tree};
 use crate::{Code, Diagnostic, Options, Span};
 
-/// The type nodes allowed for a whole program: this many, and [`WORK_PER_NODE`].
-const WORK: usize = 1_000_000;
-const WORK_PER_NODE: usize = 40;
-
-/// A generalised function, which could be given [slack](Decision::Slack).
-#[derive(Debug)]
-pub(crate) struct Definition {
-    pub node: NodeId,
-    /// The binders of its layers, among others.
-    pub binders: std::ops::RangeInclusive<Atom>,
-    /// The outer qualifier of its result.
-    pub result: Var,
-    /// Its result has no qualifier in it.
-    pub is_constant: bool,
-}
-
-/// A program as a draft of core, with what reports need to know of it.
-#[derive(Debug, Default)]
-pub(crate) struct Generated {
-    pub body: Block,
-    /// The type of the program's last value.
-    pub result: Option<QTy>,
-    pub drafts: Table<DraftId, Draft>,
-    pub types: Types,
-    /// The atom and the type of each binder of a term.
-    pub binders: Table<BinderId, (Atom, TyId)>,
-    /// The type of each function that has a signature of its own, which binds the function's own atoms.
-    pub signatures: FxHashMap<NodeId, QTy>,
-    pub definitions: Vec<Definition>,
-    /// The type and the number of layers of each function whose first layer may be dropped.
-    pub optional_heads: Vec<(TyId, usize)>,
-    /// The positions that each inferred qualifier variable generalises.
-    pub homes: FxHashMap<Atom, Home>,
-    pub dispensable: FxHashMap<Atom, Dispensable>,
-    /// The written quantifiers that [share](Decision::Share) an open position.
-    pub housed: FxHashSet<Atom>,
-    /// The open qualifiers inside aliases.
-    pub inside_aliases: FxHashSet<Var>,
-    /// The qualifiers of the parametric form, each with the node whose type it is part of.
-    pub parametric: FxHashMap<Var, NodeId>,
-    /// How many values are η-expanded.
-    pub coercions: usize,
-    /// Errors that need no solving.
-    pub diagnostics: Vec<Diagnostic>,
-    /// By atom, the binder of the source that it stands for or is a copy of.
-    sources: Vec<Option<BinderId>>,
-    /// By origin, the two halves of its [`Provenance`], which side by side would need padding.
-    reasons: Vec<Reason>,
-    places: Vec<Span>,
-    offers: Vec<Decision>,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Home {
-    pub var: Var,
-    /// It is inside an alias, or elsewhere that no qualifier can be written.
-    pub is_hidden: bool,
-}
-
-impl Generated {
-    pub(crate) fn source(&self, atom: Atom) -> Option<BinderId> {
-        self.sources[atom.index()]
-    }
-
-    pub(crate) fn atom_count(&self) -> usize {
-        self.sources.len()
-    }
-
-    pub(crate) fn provenance(&self, origin: Origin) -> Provenance {
-        Provenance { reason: self.reasons[origin.0 as usize], span: self.places[origin.0 as usize] }
-    }
-
-    pub(crate) fn decision(&self, choice: Choice) -> Decision {
-        self.offers[choice.number() as usize]
-    }
-}
-
-/// Drafts `tree` with `decisions` on, and states its constraints.
-pub(crate) fn generate(
-    tree: &Tree,
-    options: &Options,
-    decisions: &Decisions,
-) -> (Generated, System) {
+/// The draft and the system that have no unit yet, only what all units share.
+pub(crate) fn begin(tree: &Tree, options: &Options) -> (Generated, System) {
     let mut system = System::new();
     system.set_ablation(options.ablation);
     if options.avoidance == Avoidance::Unfolding {
         system.set_avoidance(reach_solver::Avoidance::UnfoldOnly);
     }
-    let out = Generated {
-        binders: vec![(Atom::FRESH, TyId::top()); tree.binders.len()].into(),
-        sources: vec![None],
-        reasons: vec![Reason::Bookkeeping],
-        places: vec![Span::default()],
-        ..Generated::default()
-    };
+    let fresh = system.fresh(NOWHERE);
+    let idle = [(); 2].map(|()| system.bind(Scope::ROOT, BinderKind::Opaque(None), fresh));
+    (Generated::new(tree, fresh, idle), system)
+}
+
+/// Drafts `unit` with `decisions` on, in place of any earlier draft of it, and states its constraints.
+pub(crate) fn generate(
+    tree: &Tree,
+    options: &Options,
+    unit: &Unit,
+    decisions: &Decisions,
+    out: &mut Generated,
+    system: &mut System,
+) {
+    out.roll_back();
+    let instances = Instances::plan(decisions, &out.versions);
     let mut generator = Generator {
         tree,
         options,
+        unit,
         decisions,
-        fresh: system.fresh(NOWHERE),
+        fresh: out.fresh,
+        idle: out.idle,
+        work: out.work,
         system,
         out,
+        context: Context::ROOT,
+        instances,
+        reached: None,
+        copies: 0,
+        general: None,
         scope: Scope::ROOT,
         frame: None,
         argument: None,
         passed_on: Vec::new(),
         captured: None,
-        idle: [Atom::FRESH; 2],
         type_bindings: Table::default(),
         bounds: FxHashMap::default(),
-        work: WORK + WORK_PER_NODE * tree.nodes.len(),
         span: Span::default(),
     };
-    generator.idle = [(); 2]
-        .map(|()| generator.bind(Scope::ROOT, BinderKind::Opaque(None), generator.fresh, None));
     if let Some(patience) = generator.offer(Decision::Patience) {
         generator.system.offer_patience(patience);
     }
     if generator.is_on(Decision::UnrelatedGrowth) {
         generator.system.allow_unrelated_growth();
     }
-    generator.program();
-    (generator.out, generator.system)
+    generator.top_level();
+    generator.out.unit.work = generator.work;
 }
 
 /// The origin of what no explanation should mention.
@@ -170,9 +109,19 @@ const NOWHERE: Origin = Origin(0);
 struct Generator<'a> {
     tree: &'a Tree,
     options: &'a Options,
+    unit: &'a Unit,
     decisions: &'a Decisions,
-    system: System,
-    out: Generated,
+    system: &'a mut System,
+    out: &'a mut Generated,
+    /// The instance that is being drafted.
+    context: Context,
+    instances: Instances,
+    /// All that the unit's imports reach, once that has been asked.
+    reached: Option<FxHashSet<Atom>>,
+    /// How many instances are being drafted, one inside the other.
+    copies: usize,
+    /// The definition that is about to get its general signature.
+    general: Option<NodeId>,
     scope: Scope,
     /// The function whose body is being drafted.
     frame: Option<Frame>,
@@ -189,7 +138,7 @@ struct Generator<'a> {
     type_bindings: Table<TypeBindingId, TypeBinding>,
     /// The bounds of the type variables, where they are not `Top`.
     bounds: FxHashMap<Atom, TyId>,
-    /// What is left of [`WORK`].
+    /// How many more type nodes are allowed.
     work: usize,
     /// The expression at hand, for errors that have no better place.
     span: Span,
@@ -217,16 +166,6 @@ impl Value {
 }
 
 impl Generator<'_> {
-    fn reserve(&mut self, forecast: Forecast) {
-        self.system.reserve(forecast);
-        self.out.drafts.reserve(forecast);
-        self.out.types.reserve(forecast);
-        forecast.reserve(&mut self.out.sources);
-        forecast.reserve(&mut self.out.reasons);
-        forecast.reserve(&mut self.out.places);
-        forecast.reserve(&mut self.out.offers);
-    }
-
     fn origin(&mut self, reason: Reason, span: Span) -> Origin {
         self.out.reasons.push(reason);
         self.out.places.push(span);
@@ -302,24 +241,34 @@ impl Generator<'_> {
     /// Counts `nodes` against the limit on types. Tells whether there was room for them.
     fn spend(&mut self, nodes: usize) -> bool {
         if self.work > 0 && (self.work <= nodes || nodes > crate::shapes::TYPE_SIZE) {
-            self.out.diagnostics.push(too_large(self.span));
+            self.out.unit.diagnostics.push(too_large(self.span));
             self.work = 0;
         }
         self.work = self.work.saturating_sub(nodes);
         self.work > 0
     }
 
+    /// Raises the limit on types for `nodes` more than the source has.
+    fn allow(&mut self, nodes: usize) {
+        if self.work > 0 {
+            self.work += generated::WORK_PER_NODE * nodes;
+        }
+    }
+
     /// Shapes let two types through that do not match: a quantifier of a function was instantiated
     /// in that function's own body, before its type was known.
     fn mismatch(&mut self, span: Span) {
-        if self.work > 0 && self.out.diagnostics.is_empty() {
+        let is_told = |told: &Diagnostic| {
+            told.labels.iter().any(|it| it.span.contains(span) || span.contains(it.span))
+        };
+        if self.work > 0 && !self.out.unit.diagnostics.iter().any(is_told) {
             let diagnostic = Diagnostic::new(
                 Code::Type,
                 "the type of this value depends on a type argument in a way that is not inferred",
                 span,
                 "used here",
             );
-            self.out.diagnostics.push(diagnostic.help(
+            self.out.unit.diagnostics.push(diagnostic.help(
                 "write the parameter and result types of the enclosing function",
                 Vec::new(),
             ));

@@ -125,7 +125,9 @@ impl<'a> Generator<'a> {
         place: Place,
         opening: &mut Opening,
     ) -> TyId {
+        let borrower = self.borrower(template, place, opening);
         let place = self.inside(template, place, opening);
+        let place = Place { borrower: borrower.or(place.borrower), ..place };
         let ty = match self.tree.shapes[template.shape] {
             Shape::Base(base) => return TyId::base(base),
             Shape::Top | Shape::Unknown(_) | Shape::Error => return TyId::top(),
@@ -136,6 +138,9 @@ impl<'a> Generator<'a> {
                 let referent = self.referent(shape, template);
                 Ty::Ref(deeper(|| self.open_qualified(referent, place.referent(), opening)))
             }
+            Shape::Function(..) if self.is_lent(borrower) => {
+                deeper(|| self.open_loan(template, place, opening))
+            }
             Shape::Function(..) | Shape::Forall { .. } => {
                 deeper(|| self.open_abstraction(template, place, opening))
             }
@@ -143,7 +148,12 @@ impl<'a> Generator<'a> {
         self.out.types.add(ty)
     }
 
-    fn open_abstraction(&mut self, template: Template, place: Place, opening: &mut Opening) -> Ty {
+    pub(super) fn open_abstraction(
+        &mut self,
+        template: Template,
+        place: Place,
+        opening: &mut Opening,
+    ) -> Ty {
         let layer = self.layer(template);
         let is_encoding = self.encoding(template.shape, opening).is_some();
         opening.encodings.extend(is_encoding.then(Members::default));
@@ -214,9 +224,19 @@ impl<'a> Generator<'a> {
                 self.position(treatment, place, opening)
             }
         };
+        if !matches!(treatment, Treatment::Untracked | Treatment::Written(_)) {
+            // What a definition's own results have follows from its inputs.
+            if place.is_input()
+                || matches!(place.slot, Slot::Domain | Slot::Bound)
+                || place.encoding.is_some()
+            {
+                self.out.unit.inputs.push(var);
+            }
+            self.out.unit.borrowers.extend(place.borrower.map(|borrower| (var, borrower)));
+        }
         self.enrol(var, treatment, template.shape, place, opening);
         if place.is_hidden && !matches!(treatment, Treatment::Untracked | Treatment::Written(_)) {
-            self.out.inside_aliases.insert(var);
+            self.out.unit.inside_aliases.push(var);
         }
         var
     }
@@ -253,7 +273,8 @@ impl<'a> Generator<'a> {
         if let Slot::Result(this) = place.slot {
             position = position.result_of(this);
         }
-        let is_encoded = place.encoding.is_some() || self.is_on(Decision::Free(opening.site.node));
+        let is_encoded =
+            place.encoding.is_some() || self.is_on(Decision::Free(self.site(opening.site.node)));
         if is_encoded && place.slot == Slot::Domain && place.polarity == Polarity::Positive {
             position = position.component();
         }
@@ -274,7 +295,7 @@ impl<'a> Generator<'a> {
             self.system.offer_alternative(var, choice);
         }
         if let Some(quantifier) = quantifier.filter(|_| generalised == Generalised::ByDefinition) {
-            self.out.homes.insert(
+            self.out.unit.homes.insert(
                 quantifier,
                 Home { var, is_hidden: place.is_hidden || place.gap.is_some() },
             );
@@ -288,9 +309,11 @@ impl<'a> Generator<'a> {
     }
 
     fn fixed_at(&mut self, qualifier: &Qualifier, place: Place) -> Var {
-        let binders = qualifier.binders.iter().map(|&binder| self.out.binders[binder].0);
-        let atoms: Vec<Atom> =
-            qualifier.is_fresh.then_some(Atom::FRESH).into_iter().chain(binders).collect();
+        let mut atoms = Vec::from_iter(qualifier.is_fresh.then_some(Atom::FRESH));
+        for &binder in &qualifier.binders {
+            atoms.push(self.out.binders[binder].0);
+            atoms.extend(self.covered(binder));
+        }
         let origin: Origin = self.origin(Reason::Annotation, qualifier.span);
         if place.is_input() && !qualifier.is_fresh {
             self.system.written_input(&atoms, place.scope, origin)

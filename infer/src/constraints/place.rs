@@ -3,6 +3,7 @@
 use reach_core::Sort;
 use reach_solver::{Atom, Scope};
 
+use super::choice::Site;
 use crate::shapes::tree::BinderId;
 
 /// Who supplies the values at a position: the type's owner, or those who use it.
@@ -46,6 +47,12 @@ pub(super) struct Place {
     pub encoding: Option<BinderId>,
     /// The result variable of the staged encoding whose own parameter list it is part of.
     pub staged: Option<BinderId>,
+    /// The callback whose type it is part of, if that could be [lent](super::loan) an arena.
+    pub borrower: Option<Site>,
+    /// The quantifier of that loan.
+    pub loan: Option<Atom>,
+    /// It is part of what that callback is passed.
+    pub is_lent: bool,
 }
 
 impl Place {
@@ -64,6 +71,9 @@ impl Place {
             gap: None,
             encoding: None,
             staged: None,
+            borrower: None,
+            loan: None,
+            is_lent: false,
         }
     }
 
@@ -82,7 +92,8 @@ impl Place {
         } else {
             Polarity::Positive
         };
-        Self { slot: if sort == Sort::Term { Slot::Domain } else { Slot::Bound }, polarity, ..self }
+        let slot = if sort == Sort::Term { Slot::Domain } else { Slot::Bound };
+        Self { slot, polarity, is_lent: self.loan.is_some(), ..self }
     }
 
     pub(super) fn result(self, this: Atom, parameter: Atom) -> Self {

@@ -104,7 +104,8 @@ impl<'a> Generator<'a> {
         opening: &mut Opening,
         found: &mut Vec<Candidate<'a>>,
     ) {
-        let place = self.inside(template, place, opening);
+        let loan = self.is_lent(self.borrower(template, place, opening)).then_some(Atom::FRESH);
+        let place = Place { loan: loan.or(place.loan), ..self.inside(template, place, opening) };
         deeper(|| match self.tree.shapes[template.shape] {
             Shape::Ref(shape) if self.spend(1) => {
                 self.survey(self.referent(shape, template), place.referent(), opening, found)
@@ -198,6 +199,7 @@ impl<'a> Generator<'a> {
             (_, Some(&(_, atom, polarity))) if place.is_invariant || polarity != place.polarity => {
                 Generalised::By(atom)
             }
+            _ if let Some(loan) = place.loan.filter(|_| place.is_lent) => Generalised::By(loan),
             (Slot::Domain, _) if is_confined => Generalised::Not,
             _ if !place.is_input() || place.is_closed => Generalised::Not,
             (Slot::Domain, _) if !is_pinnable => Generalised::Not,

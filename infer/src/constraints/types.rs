@@ -1,7 +1,8 @@
 //! Types whose qualifiers are the solver's variables, and substitution in them.
 
 use reach_core::{Base, Sort};
-use reach_solver::{Atom, BinderKind, Depth, Forecast, Origin, Replacement, Subst, Var};
+use reach_solver::{Atom, BinderKind, Depth, Origin, Replacement, Subst, Var};
+use smallvec::{SmallVec, smallvec};
 
 use super::Generator;
 use super::data::{DataTy, Holding, Member};
@@ -129,8 +130,24 @@ impl Types {
         matches!(self[ty], Ty::Base(_) | Ty::Data(DataTy { is_plain: true, .. }))
     }
 
-    pub(super) fn reserve(&mut self, forecast: Forecast) {
-        self.0.reserve(forecast);
+    /// The qualified types directly inside `ty`.
+    pub(crate) fn parts(&self, ty: TyId) -> SmallVec<[QTy; 2]> {
+        match self[ty] {
+            Ty::Ref(referent) => smallvec![referent],
+            Ty::Abs(abs) => smallvec![abs.domain, abs.result],
+            Ty::Data(data) => self.members(data).iter().map(|member| member.qty).collect(),
+            Ty::Base(_) | Ty::Top | Ty::Var(_) => SmallVec::new(),
+        }
+    }
+
+    /// How many types and members there are.
+    pub(super) fn lengths(&self) -> (usize, usize) {
+        (self.0.len(), self.1.len())
+    }
+
+    pub(super) fn truncate(&mut self, (types, members): (usize, usize)) {
+        self.0.truncate(types);
+        self.1.truncate(members);
     }
 
     pub(crate) fn len(&self) -> usize {

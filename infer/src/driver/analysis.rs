@@ -11,7 +11,7 @@ use crate::driver::{link, verify};
 use crate::elaborate::core_text;
 use crate::elaborate::named::NamedCore;
 use crate::explain::blame;
-use crate::explain::report;
+use crate::explain::{report, ticks};
 use crate::search::{self, Inferred};
 use crate::shapes::front;
 use crate::syntax::ast::Ast;
@@ -79,7 +79,7 @@ pub(crate) fn without_suggestions(text: &str, options: &Options) -> Analysis {
 pub(crate) fn as_written(text: &str, options: &Options) -> Analysis {
     let mut timings = Timings::default();
     let is_lean = options.purpose == Purpose::Annotating && options.arenas == Arenas::Written;
-    let (mut ast, tree, mut diagnostics) = if is_lean {
+    let (ast, tree, mut diagnostics) = if is_lean {
         front::lean(text, &options.links, &mut timings)
     } else {
         front::whole(text, &options.links, &mut timings)
@@ -87,14 +87,9 @@ pub(crate) fn as_written(text: &str, options: &Options) -> Analysis {
     let is_past_limit = diagnostics.iter().any(|diagnostic| diagnostic.code == Code::Limit);
     let inferred =
         if is_past_limit { Err(Vec::new()) } else { search::infer(tree, options, &mut timings) };
-    let mut inferred = inferred.map(Some).unwrap_or_else(|mut errors| {
-        let rest = crate::driver::salvage::rest(text, options, &mut timings, &mut errors);
-        diagnostics.extend(errors);
-        let (kept, inferred) = rest?;
-        ast = kept;
-        Some(inferred)
-    });
+    let mut inferred = inferred.map_err(|errors| diagnostics.extend(errors)).ok();
     diagnostics.extend(inferred.iter().flat_map(|inferred| blame::diagnostics(&ast, inferred)));
+    diagnostics.extend(inferred.iter().flat_map(|inferred| ticks::diagnostics(&ast, inferred)));
 
     let (mut core, mut checked, mut prepared) = (None, None, None);
     if let Some(inferred) = inferred.as_mut().filter(|_| diagnostics.is_empty()) {
@@ -132,9 +127,14 @@ impl Analysis {
 
     /// Every `val` and `def` that could be typed, in source order.
     pub fn bindings(&self) -> Vec<Binding> {
-        let described =
-            self.inferred.iter().flat_map(|inferred| report::describe(&self.ast, inferred));
-        described.filter_map(|(binding, _)| self.additions.binding(binding)).collect()
+        let Some(inferred) = &self.inferred else { return Vec::new() };
+        let mut general = report::general_types(&self.ast, inferred, &self.text);
+        let described = report::describe(&self.ast, inferred).into_iter();
+        let bindings = described.map(|(binding, _)| match general.remove(&binding.span) {
+            Some(ty) => Binding { ty, ..binding },
+            None => binding,
+        });
+        bindings.filter_map(|binding| self.additions.binding(binding)).collect()
     }
 
     pub(crate) fn uses_recursive_data(&self) -> bool {
@@ -217,11 +217,15 @@ impl Analysis {
 
     /// What the solver and the checker counted.
     pub(crate) fn counts(&self) -> Vec<(&'static str, u64)> {
-        let Some(Inferred { counts, rounds, .. }) = self.inferred else { return Vec::new() };
+        let Some(Inferred { counts, rounds, ref units, ref generated, .. }) = self.inferred else {
+            return Vec::new();
+        };
         vec![
             ("variables", counts.variables),
             ("classes", counts.classes),
             ("constraints", counts.constraints),
+            ("units", units.len() as u64),
+            ("instances", generated.instances as u64),
             ("rounds", rounds),
             ("sweeps", counts.sweeps),
             ("solver steps", counts.steps),

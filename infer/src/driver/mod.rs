@@ -6,6 +6,5 @@ pub(crate) mod analysis;
 pub(crate) mod dialect;
 pub(crate) mod link;
 pub(crate) mod placement;
-mod salvage;
 pub(crate) mod stable;
 mod verify;

@@ -16,7 +16,7 @@ use crate::constraints::draft::{
 use crate::constraints::types::{Abs, AbsKind, QTy, Ty, TyId};
 use crate::elaborate::named::{Invention, NamedCore, Spelling, VarName};
 use crate::search::Inferred;
-use crate::shapes::tree::{BinderKind, Tree};
+use crate::shapes::tree::{Binder, BinderKind, Tree};
 use crate::{Span, deeper};
 
 /// How much of a term's drafted type its context relies on.
@@ -57,6 +57,11 @@ pub(crate) fn name_variables(
         let binder = generated.source(atom).map(|source| &tree.binders[source]);
         elaborated.names[var.index()] = match (binder, solution.kind(atom)) {
             (Some(binder), _) if binder.kind == BinderKind::Temporary => invent(Invention::Operand),
+            (Some(&Binder { symbol: Some(name), .. }), _)
+                if generated.original(atom, tree) != atom =>
+            {
+                invent(Invention::Instance(name))
+            }
             (Some(binder), _) => {
                 VarName { term: spell(binder.symbol), ty: spell(binder.type_symbol) }
             }

@@ -3,7 +3,7 @@
 use reach_core::{Program, Var};
 
 use crate::Span;
-use crate::syntax::ast::Symbol;
+use crate::syntax::ast::{Symbol, Symbols};
 
 /// What elaboration produces, and what a core file is read into.
 #[derive(Debug, Default)]
@@ -45,13 +45,16 @@ pub(crate) enum Invention {
     Operand,
     /// A value that a coercion or a call needs a name for.
     Temporary,
+    /// An instance of the definition with this name.
+    Instance(Symbol),
 }
 
 impl Invention {
-    pub(crate) fn stem(self) -> &'static str {
+    pub(crate) fn stem(self, symbols: &Symbols) -> &str {
         match self {
             Self::Operand => "arg",
             Self::Temporary => "tmp",
+            Self::Instance(original) => symbols.name(original),
         }
     }
 }

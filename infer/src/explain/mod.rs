@@ -4,3 +4,4 @@
 
 pub(crate) mod blame;
 pub(crate) mod report;
+pub(crate) mod ticks;

@@ -6,13 +6,13 @@ use indexmap::IndexMap;
 use reach_solver::{Atom, FailureKind, Origin, Solution, System, Var};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::rounds::{Round, Search, Spent};
+use super::rounds::{Round, Search, Settled, Spent};
 use crate::constraints::reason::Reason;
+use crate::constraints::units::Unit;
 use crate::constraints::{Decision, Decisions, Generated, Locus};
-use crate::shapes::tree::Tree;
 
 /// Backtracking ends after this many rounds.
-const ROUNDS: u64 = 256;
+const ROUNDS: u64 = 1_024;
 
 /// It also ends once its rounds have had this many variables and constraints between them.
 const TOTAL_SIZE: usize = 1_000_000;
@@ -20,11 +20,11 @@ const TOTAL_SIZE: usize = 1_000_000;
 /// A start is extended in at most this many ways.
 const STEPS: usize = 64;
 
-impl Round {
+impl Round<'_> {
     /// No guess decides whether a scoped cell is in a block's result. And a `val`'s annotation is
     /// checked against the preferred solution, so it selects no other.
     pub(super) fn invites_backtracking(&self) -> bool {
-        let failures = self.solution.failures();
+        let failures = self.failures();
         !failures.is_empty()
             && failures.iter().all(|failure| {
                 failure.kind != FailureKind::Outlives
@@ -33,11 +33,11 @@ impl Round {
     }
 }
 
-impl Search<'_> {
+impl Search<'_, '_> {
     /// A round without failures, if one is found within the budget. Each start that fails is extended
     /// by one step in every way. Few failures and few steps go first.
-    pub(super) fn backtrack(&mut self) -> Option<Round> {
-        let starts = starts(self.tree).into_iter().enumerate();
+    pub(super) fn backtrack(&mut self) -> Option<Settled> {
+        let starts = starts(self.unit).into_iter().enumerate();
         let mut pending: BTreeMap<_, _> = starts.map(|(n, it)| ((0, n), it)).collect();
         let mut seen: Vec<Decisions> = pending.values().cloned().collect();
         self.spent = Spent::default();
@@ -46,16 +46,18 @@ impl Search<'_> {
             && self.spent.size < TOTAL_SIZE
         {
             self.suspects = Some(Vec::new());
-            let mut decisions = start.clone();
-            let Ok(round) = self.settle(&mut decisions) else { continue };
-            let faults = round.faults();
+            let Ok(settled) = self.settle(start.clone()) else { continue };
+            let faults = settled.faults;
             tracing::debug!(?start, faults, "backtracked");
             if faults == 0 {
-                return Some(round);
+                return Some(settled);
             }
             let suspects = self.suspects.take().into_iter().flatten().rev().flatten();
+            let round = self.last();
             let singles = round.other_homes().into_iter().chain(suspects).map(|it| vec![it]);
-            for step in std::iter::once(round.remedies(&decisions)).chain(singles).take(STEPS) {
+            for step in
+                std::iter::once(round.remedies(&settled.decisions)).chain(singles).take(STEPS)
+            {
                 let mut next = start.clone();
                 next.extend(step);
                 if !seen.contains(&next) {
@@ -70,9 +72,8 @@ impl Search<'_> {
 
 /// Each form, and then each with base values tracked: an untracked one can keep `♦` from a parameter
 /// far from where that fails.
-fn starts(tree: &Tree) -> Vec<Decisions> {
-    let forms: &[_] =
-        if tree.has_encoding() { &[Some(Decision::Parametric), None] } else { &[None] };
+fn starts(unit: &Unit) -> Vec<Decisions> {
+    let forms: &[_] = if unit.has_encoding { &[Some(Decision::Parametric), None] } else { &[None] };
     let mut starts = Vec::new();
     for tracking in [None, Some(Decision::TrackBaseContents)] {
         starts.extend(forms.iter().map(|&form| form.into_iter().chain(tracking).collect()));
@@ -93,7 +94,7 @@ fn number<T>(items: impl Iterator<Item = (T, Origin)>, generated: &Generated) ->
     let locus = |(item, origin)| {
         let span = generated.provenance(origin).span;
         let ordinal = *counts.entry(span).and_modify(|count| *count += 1).or_insert(0);
-        (Locus { span, ordinal }, item)
+        (Locus::Nth(span, ordinal), item)
     };
     items.map(locus).collect()
 }
@@ -106,10 +107,15 @@ impl Loci {
         }
     }
 
+    fn atom(&self, locus: &Locus) -> Option<Atom> {
+        if let Locus::Frozen(atom) = *locus { Some(atom) } else { self.atoms.get(locus).copied() }
+    }
+
     pub(super) fn forbid(&self, decisions: &Decisions, system: &mut System) {
         for decision in decisions {
             if let Decision::Forbid(var, atom) = decision
-                && let Some((&var, &atom)) = self.vars.get(var).zip(self.atoms.get(atom))
+                && let Some(&var) = self.vars.get(var)
+                && let Some(atom) = self.atom(atom)
             {
                 system.forbid(var, atom);
             }
@@ -119,8 +125,12 @@ impl Loci {
     /// The decisions against the guesses behind the conflicts of `solution`.
     pub(super) fn suspects(&self, solution: &Solution) -> Vec<Decision> {
         let forbid = |(var, atom): (Var, Atom)| {
-            let (&var, _) = self.vars.get_index(var.index())?;
-            Some(Decision::Forbid(var, *self.atoms.get_index(atom.index())?.0))
+            let (&var, _) =
+                self.vars.get_index(var.index().checked_sub(self.vars.first()?.1.index())?)?;
+            let Some(index) = atom.index().checked_sub(self.atoms[0].index()) else {
+                return Some(Decision::Forbid(var, Locus::Frozen(atom)));
+            };
+            Some(Decision::Forbid(var, *self.atoms.get_index(index)?.0))
         };
         solution.suspects().into_iter().filter_map(forbid).collect()
     }

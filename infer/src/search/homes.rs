@@ -7,34 +7,39 @@ use reach_solver::{Atom, Constraint, Var};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Round, TRACED};
-use crate::constraints::{Decision, Dispensable};
+use crate::constraints::{Decision, Dispensable, Site};
 use crate::shapes::tree::BinderId;
 
-impl Round {
+impl Round<'_> {
     /// A homeless quantifier takes over the position of an inferred one that has to fit into it.
     pub(super) fn evident_homes(&self) -> Vec<Decision> {
-        if self.generated.dispensable.values().all(|it| it.homeless.is_empty()) {
+        if self.generated.unit.dispensable.values().all(|it| it.homeless.is_empty()) {
             return Vec::new();
         }
         let mut housed = FxHashSet::default();
         let mut homes = self.shares(self.meetings(), |dispensable| &dispensable.homeless);
-        homes.retain(|home| matches!(home, Decision::Share(_, it) if housed.insert(*it)));
+        homes.retain(|home| matches!(home, Decision::Share(site, it) if housed.insert((self.owner(*site), *it))));
         homes
     }
 
     /// Where an inferred quantifier fails to fit a written qualifier, any quantifier of that one can
     /// take over its position.
     pub(super) fn remedial_homes(&self) -> Vec<Decision> {
-        let Self { generated, solution, .. } = self;
-        if generated.dispensable.is_empty() {
+        let Self { generated, solution } = *self;
+        if generated.unit.dispensable.is_empty() {
             return Vec::new();
         }
-        let owners: FxHashMap<Var, Atom> =
-            generated.dispensable.keys().map(|&atom| (solution.qualifier(atom), atom)).collect();
-        let homes = generated.dispensable.keys().filter_map(|&atom| Some((self.home(atom)?, atom)));
+        let owners: FxHashMap<Var, Atom> = generated
+            .unit
+            .dispensable
+            .keys()
+            .map(|&atom| (solution.qualifier(atom), atom))
+            .collect();
+        let homes =
+            generated.unit.dispensable.keys().filter_map(|&atom| Some((self.home(atom)?, atom)));
         let homes: FxHashMap<Var, Atom> = homes.collect();
         let mut meetings = Vec::new();
-        for failure in solution.failures().iter().take(TRACED) {
+        for failure in self.failures().iter().take(TRACED) {
             meetings.push((failure.atom, failure.target));
             meetings.extend(solution.explain(failure).iter().map(|it| (it.atom, failure.target)));
             // A position may have done without its quantifier, as that could not have fitted either.
@@ -47,7 +52,7 @@ impl Round {
             }
         }
         meetings.retain(|&(_, var)| solution.role(var).is_none());
-        if solution.failures().is_empty() {
+        if self.failures().is_empty() {
             return Vec::new();
         }
         let direct = self.shares(meetings, |dispensable| &dispensable.written);
@@ -68,16 +73,22 @@ impl Round {
     pub(super) fn other_homes(&self) -> Vec<Decision> {
         let solution = &self.solution;
         let mut behind = FxHashSet::default();
-        for failure in solution.failures().iter().take(TRACED) {
+        for failure in self.failures().iter().take(TRACED) {
             behind.extend(solution.variables_behind(failure).into_iter().chain([failure.target]));
         }
         let is_blamed = |atom| self.home(atom).is_some_and(|home| behind.contains(&home));
         self.offers(|atom| solution.is_used(atom) || is_blamed(atom), |it| &it.written)
     }
 
+    /// The definition, or the instance, that `site` is in.
+    fn owner(&self, site: Site) -> Option<Site> {
+        let mut dispensable = self.generated.unit.dispensable.values();
+        dispensable.find(|it| it.site == site).map(|it| it.function)
+    }
+
     /// The class of the position that an inferred quantifier was made for.
     fn home(&self, quantifier: Atom) -> Option<Var> {
-        Some(self.solution.class(self.generated.homes.get(&quantifier)?.var))
+        Some(self.solution.class(self.generated.unit.homes.get(&quantifier)?.var))
     }
 
     /// Each of the `candidates` in the position of each inferred quantifier that `is_wanted`.
@@ -86,7 +97,7 @@ impl Round {
         is_wanted: impl Fn(Atom) -> bool,
         candidates: impl Fn(&Dispensable) -> &[BinderId],
     ) -> Vec<Decision> {
-        let mut wanted: Vec<_> = self.generated.dispensable.iter().collect();
+        let mut wanted: Vec<_> = self.generated.unit.dispensable.iter().collect();
         wanted.retain(|(atom, _)| is_wanted(**atom));
         wanted.sort_by_key(|(atom, _)| **atom);
         let homes = wanted.into_iter().flat_map(|(_, it)| {
@@ -104,7 +115,7 @@ impl Round {
                 && !solution.contains(var, Atom::FRESH)
         };
         let mut meetings = Vec::new();
-        for (constraint, _) in solution.constraints() {
+        for constraint in solution.unit_constraints() {
             let (from, into) = match constraint {
                 Constraint::Sub { from, into, .. } | Constraint::Narrow { from, into, .. } => {
                     (from, into)
@@ -121,14 +132,14 @@ impl Round {
 
     /// The inferred quantifiers that `from` comes to, when what `into` lacks is unfolded.
     fn unfolded(&self, from: Var, into: Var) -> Vec<Atom> {
-        let Self { generated, solution, .. } = self;
+        let Self { generated, solution } = *self;
         let (mut found, mut seen) = (Vec::new(), FxHashSet::default());
         let mut pending: Vec<_> = solution.atoms(from).collect();
         while let Some(atom) = pending.pop() {
             if atom == Atom::FRESH || solution.contains(into, atom) || !seen.insert(atom) {
                 continue;
             }
-            if generated.dispensable.contains_key(&atom) {
+            if generated.unit.dispensable.contains_key(&atom) {
                 found.push(atom);
             } else if !solution.is_fresh(atom) {
                 pending.extend(solution.atoms(solution.qualifier(atom)));
@@ -145,12 +156,14 @@ impl Round {
         mut meetings: Vec<(Atom, Var)>,
         candidates: impl Fn(&Dispensable) -> &[BinderId],
     ) -> Vec<Decision> {
-        let Self { generated, solution, .. } = self;
+        let Self { generated, solution } = *self;
         meetings.sort_by_key(|&(_, var)| solution.atoms(var).len());
         let mut shared = FxHashSet::default();
         let share = |(atom, var): (Atom, Var)| {
-            let dispensable = generated.dispensable.get(&atom)?;
-            let is_there = |&&it: &&BinderId| solution.contains(var, generated.binders[it].0);
+            let dispensable = generated.unit.dispensable.get(&atom)?;
+            let is_there = |&&it: &&BinderId| {
+                solution.atoms(var).any(|atom| generated.source(atom) == Some(it))
+            };
             let &quantifier = candidates(dispensable).iter().find(is_there)?;
             shared.insert(atom).then_some(Decision::Share(dispensable.site, quantifier))
         };

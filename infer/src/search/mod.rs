@@ -1,21 +1,27 @@
-//! Finding the qualifiers of a shaped program: the choices that no fixpoint makes.
+//! Finding the qualifiers of a shaped program, unit by unit: the choices that no fixpoint makes.
 //!
 //! It must not know of core terms, or of how anything is printed.
 
 mod backtrack;
 mod homes;
+mod instances;
+mod modes;
 mod reference;
 mod remedies;
 mod rounds;
 mod slack;
+mod strategies;
 
-use reach_solver::{Counts, Failure, Solution};
+use reach_solver::{Atom, Counts, Failure, Solution};
 use rustc_hash::FxHashSet;
 
-use self::rounds::{Round, Search};
+use self::reference::Reference;
+use self::rounds::{Halt, Program, Round, Search};
 use crate::base::options::Effort;
 use crate::base::timings::Timings;
-use crate::constraints::Generated;
+use crate::constraints::mode::ModeId;
+use crate::constraints::units::{Unit, units};
+use crate::constraints::{self, Decisions, Generated, Verdict};
 use crate::shapes::tree::Tree;
 use crate::{Diagnostic, Options, Span};
 
@@ -28,63 +34,138 @@ pub(crate) struct Inferred {
     pub tree: Tree,
     pub generated: Generated,
     pub solution: Solution,
-    /// Where the values come from that every attempt failed on, if the reported one is not the last.
-    persistent: Option<FxHashSet<Span>>,
+    pub units: Vec<Solved>,
+    /// By top-level statement, the index of its unit.
+    places: Vec<usize>,
+    /// The most that any unit took.
     pub effort: Effort,
+    /// The rounds of the unit that took most.
     pub rounds: u64,
-    /// The last round's sizes, and the work of all rounds.
+    /// The sizes of the solution, and the work of all rounds.
     pub counts: Counts,
 }
 
+/// What came of a unit.
+#[derive(Debug)]
+pub(crate) struct Solved {
+    /// The failures to report.
+    pub faults: Vec<Failure>,
+    /// The errors that are no failure of the solver.
+    pub diagnostics: Vec<Diagnostic>,
+}
+
+/// Fails only where the whole program is past a limit, or the solvers disagree.
 pub(crate) fn infer(
     tree: Tree,
     options: &Options,
     timings: &mut Timings,
 ) -> Result<Inferred, Vec<Diagnostic>> {
-    let mut search = Search::new(&tree, options, timings);
-    let (outcome, effort) = search.best()?;
-    let Round { generated, solution, reference } = outcome.round;
-    let (rounds, counts) = search.work(&solution);
-    if let Some(reference) = reference {
-        timings.time("reference", || reference.confirm(&generated, &solution))?;
+    let (generated, system) = constraints::begin(&tree, options);
+    let (solution, reference) = (Solution::unsolved(system), Reference::new(options.solver));
+    let units = timings.time("generate", || units(&tree, options));
+    let (heavy, modes) = Default::default();
+    let mut program =
+        Program { tree: &tree, options, timings, generated, solution, reference, heavy, modes };
+    program.solve_prelude();
+    let (mut solved, mut effort, mut rounds) = (Vec::new(), Effort::FirstForm, 0);
+    let (mut is_settled, mut places) = (true, vec![0; tree.body.statements.len() + 1]);
+    for unit in units {
+        let mut search = Search::new(&mut program, &unit);
+        let (faults, diagnostics, decisions) = match search.best() {
+            Ok((outcome, spent)) => {
+                effort = effort.max(spent);
+                let round = search.last();
+                (
+                    faults(round, &tree, outcome.persistent),
+                    round.generated.unit.diagnostics.clone(),
+                    outcome.settled.decisions,
+                )
+            }
+            Err(Halt::Unsettled(limit)) => {
+                is_settled = false;
+                (Vec::new(), vec![*limit], Decisions::default())
+            }
+            Err(Halt::Unserved) => unreachable!("only the unit of a mode can be unserved"),
+            Err(Halt::TooLarge(limit)) => return Err(vec![*limit]),
+        };
+        rounds = rounds.max(search.rounds);
+        let is_accepted = faults.is_empty() && diagnostics.is_empty();
+        let verdict = if is_accepted { Verdict::Accepted } else { Verdict::Failed };
+        if let Some(version) = program.freeze(&unit, decisions, verdict) {
+            program.heavy.insert(program.generated.versions[version].mode.definition, unit.clone());
+        }
+        for &statement in &unit.statements {
+            places[statement] = solved.len();
+        }
+        solved.push(Solved { faults, diagnostics });
     }
-    Ok(Inferred {
-        tree,
-        generated,
-        solution,
-        persistent: outcome.persistent,
-        effort,
-        rounds,
-        counts,
-    })
+    let Program { mut generated, mut solution, reference, .. } = program;
+    generated.link(&solution);
+    if let Some(reference) = reference.filter(|_| is_settled) {
+        timings.time("reference", || reference.confirm(&generated, &mut solution))?;
+    }
+    let counts = solution.counts();
+    Ok(Inferred { tree, generated, solution, units: solved, places, effort, rounds, counts })
+}
+
+impl Program<'_> {
+    /// Keeps the last round, which is that of `unit` with `decisions` on.
+    fn freeze(&mut self, unit: &Unit, decisions: Decisions, verdict: Verdict) -> Option<ModeId> {
+        let version = self.generated.freeze(self.tree, unit, (&self.solution, decisions), verdict);
+        self.solution.freeze();
+        version
+    }
+
+    /// Freezes what all units share.
+    fn solve_prelude(&mut self) {
+        match &mut self.reference {
+            Some(reference) => reference.solve_unit(&mut self.solution),
+            None => self.solution.solve_unit(),
+        }
+        self.solution.freeze();
+    }
 }
 
 impl Inferred {
-    /// The failures to report: not those that a remedy would have mended, but for a real fault elsewhere.
+    /// The index of the unit whose statement binds `atom`.
+    pub(crate) fn unit_of(&self, atom: Atom) -> usize {
+        self.places[(self.solution.section(atom) as usize).saturating_sub(1)]
+    }
+
+    /// Whether the unit of the statement that binds `atom` is accepted.
+    pub(crate) fn is_accepted(&self, atom: Atom) -> bool {
+        let unit = &self.units[self.unit_of(atom)];
+        unit.faults.is_empty() && unit.diagnostics.is_empty()
+    }
+
+    /// Whether `atom` is a quantifier that the source has no name for in qualifiers.
+    pub(crate) fn is_ticked(&self, atom: Atom) -> bool {
+        let source = self.generated.source(atom);
+        self.solution.is_quantifier(atom)
+            && source.is_none_or(|it| self.tree.binders[it].symbol.is_none())
+    }
+
+    /// The failures to report.
     pub(crate) fn faults(&self) -> Vec<&Failure> {
-        let all = self.solution.failures();
-        let persistent = self
-            .persistent
-            .as_ref()
-            .filter(|persistent| persistent.len() < TRACED && all.len() < TRACED);
-        let persists = |failure: &&Failure| {
-            failure.remedy.is_none()
-                || persistent.is_none_or(|persistent| {
-                    persistent.contains(&source_of(
-                        failure,
-                        &self.tree,
-                        &self.generated,
-                        &self.solution,
-                    ))
-                })
-        };
-        let faults: Vec<_> = all.iter().filter(persists).collect();
-        if faults.is_empty() { all.iter().collect() } else { faults }
+        self.units.iter().flat_map(|unit| &unit.faults).collect()
     }
 }
 
+/// The failures of `round`, less those that a remedy would have mended but for a real fault elsewhere.
+/// Those others come from the `persistent` values.
+fn faults(round: Round, tree: &Tree, persistent: Option<FxHashSet<Span>>) -> Vec<Failure> {
+    let all = round.failures();
+    let persistent = persistent.filter(|it| it.len() < TRACED && all.len() < TRACED);
+    let persists = |failure: &Failure| {
+        failure.remedy.is_none()
+            || persistent.as_ref().is_none_or(|it| it.contains(&source_of(failure, tree, round)))
+    };
+    let faults: Vec<_> = all.iter().copied().filter(persists).collect();
+    if faults.is_empty() { all.to_vec() } else { faults }
+}
+
 /// Where the value that `failure` is about is bound or made. This is the same in every attempt.
-fn source_of(failure: &Failure, tree: &Tree, generated: &Generated, solution: &Solution) -> Span {
+fn source_of(failure: &Failure, tree: &Tree, Round { generated, solution }: Round) -> Span {
     let first = solution
         .explain(failure)
         .first()

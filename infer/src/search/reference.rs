@@ -1,34 +1,37 @@
-//! Having a reference solver derive the qualifiers of the round that is reported.
+//! Having a reference solver derive the qualifiers of the rounds that are kept.
 
-use reach_solver::reference::{Engine, Objection, Plan};
-use reach_solver::{Solution, System};
+use reach_solver::Solution;
+use reach_solver::reference::{Engine, Objection, Recorder};
 
 use crate::constraints::Generated;
 use crate::{Code, Diagnostic, Solver};
 
 /// A reference solver, and the decisions of the fast solver that it is to follow.
-pub(crate) struct Reference {
+pub(super) struct Reference {
     engine: Engine,
-    plan: Plan,
-}
-
-pub(crate) fn solve(system: System, solver: Solver) -> (Solution, Option<Reference>) {
-    let engine = match solver {
-        Solver::Fast => return (system.solve(), None),
-        Solver::Naive => Engine::Naive,
-        #[cfg(feature = "chalk")]
-        Solver::Chalk => Engine::Chalk,
-    };
-    let (solution, plan) = Plan::solve(system);
-    (solution, Some(Reference { engine, plan }))
+    recorder: Recorder,
 }
 
 impl Reference {
+    pub(super) fn new(solver: Solver) -> Option<Self> {
+        let engine = match solver {
+            Solver::Fast => return None,
+            Solver::Naive => Engine::Naive,
+            #[cfg(feature = "chalk")]
+            Solver::Chalk => Engine::Chalk,
+        };
+        Some(Self { engine, recorder: Recorder::default() })
+    }
+
+    pub(super) fn solve_unit(&mut self, solution: &mut Solution) {
+        self.recorder.solve_unit(solution);
+    }
+
     /// Succeeds only if every variable of `solution` is exactly the reference solver's answer.
-    pub(crate) fn confirm(
+    pub(super) fn confirm(
         self,
         generated: &Generated,
-        solution: &Solution,
+        solution: &mut Solution,
     ) -> Result<(), Vec<Diagnostic>> {
         let diagnostic = |objection: Objection| match objection.origin() {
             Some(origin) => {
@@ -41,6 +44,9 @@ impl Reference {
             )
             .note("`--solver fast`, the default, has no such limit"),
         };
-        self.plan.confirm(solution, self.engine).map_err(|objection| vec![diagnostic(objection)])
+        self.recorder
+            .plan(solution)
+            .confirm(solution, self.engine)
+            .map_err(|objection| vec![diagnostic(objection)])
     }
 }

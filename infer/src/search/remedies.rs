@@ -10,7 +10,7 @@ use crate::constraints::reason::Reason;
 use crate::constraints::{Decision, Decisions};
 use crate::shapes::tree::{self, Tree};
 
-impl Round {
+impl Round<'_> {
     /// The decisions that are worth a try, and not on yet.
     pub(super) fn remedies(&self, decisions: &Decisions) -> Vec<Decision> {
         let remedy = |failure: &Failure| match failure.remedy {
@@ -28,7 +28,7 @@ impl Round {
         };
         let mut remedies = self.remedial_homes();
         if remedies.is_empty() {
-            remedies.extend(self.solution.failures().iter().filter_map(remedy));
+            remedies.extend(self.failures().iter().filter_map(remedy));
         }
         if remedies.is_empty() {
             remedies.extend(self.exemptions());
@@ -38,8 +38,28 @@ impl Round {
 
     /// For each failure at a parametric type, the decision to free that.
     fn exemptions(&self) -> impl Iterator<Item = Decision> {
-        let targets = self.solution.failures().iter().map(|failure| failure.target);
-        targets.filter_map(|var| self.generated.parametric.get(&var).copied().map(Decision::Free))
+        let targets = self.failures().iter().map(|failure| failure.target);
+        targets
+            .filter_map(|var| self.generated.unit.parametric.get(&var).copied().map(Decision::Free))
+    }
+
+    /// The decisions to lend an arena to each callback whose type a failure goes through.
+    pub(super) fn loans(&self) -> Vec<Decision> {
+        let Self { generated, solution } = *self;
+        let mut vars = FxHashSet::default();
+        for failure in self.failures().iter().take(TRACED).filter(|it| {
+            it.kind == FailureKind::Uncovered
+                && generated.provenance(it.origin).reason != Reason::Binding
+        }) {
+            let landings =
+                solution.why_precise(failure.target).into_iter().map(|(_, landing)| landing);
+            vars.extend(landings.chain([failure.target, solution.qualifier(failure.atom)]));
+            vars.extend(solution.variables_behind(failure));
+        }
+        let vars: FxHashSet<_> = vars.into_iter().map(|var| solution.base(var)).collect();
+        let borrowers = generated.unit.borrowers.iter();
+        let blamed = borrowers.filter(|&(&var, _)| vars.contains(&solution.class(var)));
+        blamed.map(|(_, &borrower)| Decision::Lend(borrower)).collect()
     }
 
     /// Which preferences are given up depends on the way there, so these other ways may end better
@@ -57,7 +77,7 @@ impl Round {
 
     /// Where two parameters overlap only by way of a third binder, the decisions to separate them.
     pub(super) fn separations(&self, tree: &Tree) -> Vec<Decision> {
-        let Self { generated, solution, .. } = self;
+        let Self { generated, solution } = *self;
         let separation = |atom| {
             let Some(Role::Domain(Some(choice))) = solution.role(solution.qualifier(atom)) else {
                 return None;
@@ -66,7 +86,7 @@ impl Round {
             let is_term = tree.binders[generated.source(atom)?].kind == tree::BinderKind::Parameter;
             is_term.then_some(Decision::Separate(site))
         };
-        let failures = solution.failures().iter().take(TRACED);
+        let failures = self.failures().iter().take(TRACED);
         let overlaps = failures.filter(|failure| failure.kind == FailureKind::Overlap);
         overlaps.flat_map(|failure| self.tied(failure)).filter_map(separation).collect()
     }
@@ -86,9 +106,9 @@ impl Round {
         degrees.into_keys().collect()
     }
 
-    /// The failures, counting one atom at one constraint once.
+    /// The errors and the failures, counting one atom at one constraint once.
     pub(super) fn faults(&self) -> usize {
-        let faults = self.solution.failures().iter().map(|failure| (failure.origin, failure.atom));
-        faults.collect::<FxHashSet<_>>().len()
+        let faults = self.failures().iter().map(|failure| (failure.origin, failure.atom));
+        faults.collect::<FxHashSet<_>>().len() + self.generated.unit.diagnostics.len()
     }
 }

@@ -1,40 +1,55 @@
-//! Generating and solving constraints, again and again until the solver asks for no more choices.
+//! Generating and solving the constraints of one unit, again and again until the solver asks for no
+//! more choices.
 
-use reach_solver::{Counts, Solution};
-use rustc_hash::FxHashSet;
+use reach_solver::{Failure, Solution};
+
+use rustc_hash::FxHashMap;
 
 use super::backtrack::Loci;
-use super::reference::{self, Reference};
-use super::{TRACED, source_of};
-use crate::base::options::Effort;
+use super::instances::Granted;
+use super::reference::Reference;
 use crate::base::timings::Timings;
+use crate::constraints::mode::{Mode, ModeId};
+use crate::constraints::units::Unit;
 use crate::constraints::{Decision, Decisions, Generated, generate};
-use crate::shapes::tree::Tree;
+use crate::shapes::tree::{BinderId, Tree};
 use crate::{Code, Diagnostic, Options, Span};
 
-/// Any search may take this many rounds, and a small one as many more as fit in [`TOTAL_SIZE`].
-const ROUNDS: u64 = 24;
+/// Any attempt may take this many rounds, and a small one as many more as fit in [`TOTAL_SIZE`].
+const ROUNDS: u64 = 48;
 
-/// How often remedies are tried.
-const ATTEMPTS: usize = 6;
-
-/// Variables and constraints, summed over the rounds of a search.
+/// Variables and constraints, summed over the rounds of an attempt.
 const TOTAL_SIZE: usize = 10_000_000;
 
-pub(super) struct Search<'a> {
+/// The units that are solved so far, and the last round of the present one.
+pub(super) struct Program<'a> {
     pub tree: &'a Tree,
-    options: &'a Options,
-    timings: &'a mut Timings,
+    pub options: &'a Options,
+    pub timings: &'a mut Timings,
+    pub generated: Generated,
+    pub solution: Solution,
+    pub reference: Option<Reference>,
+    /// The units of the definitions that have modes.
+    pub heavy: FxHashMap<BinderId, Unit>,
+    /// The instance for each mode that has been asked for, unless it is rejected.
+    pub modes: FxHashMap<Mode, Option<ModeId>>,
+}
+
+/// The search for the decisions of one unit.
+pub(super) struct Search<'a, 'b> {
+    pub program: &'a mut Program<'b>,
+    pub unit: &'a Unit,
+    pub granted: Granted,
     pub spent: Spent,
-    /// The rounds of all searches.
-    rounds: u64,
-    /// Their steps, visits and sweeps.
-    work: Counts,
+    /// The rounds of all attempts.
+    pub rounds: u64,
+    /// The number of the one that [`Self::program`] has.
+    last: u64,
     /// While backtracking, the decisions against the guesses behind each round's conflicts.
     pub suspects: Option<Vec<Vec<Decision>>>,
 }
 
-/// What the present search has taken.
+/// What the present attempt has taken.
 #[derive(Default)]
 pub(super) struct Spent {
     pub rounds: u64,
@@ -42,240 +57,154 @@ pub(super) struct Spent {
     pub size: usize,
 }
 
-pub(super) struct Round {
-    pub generated: Generated,
-    pub solution: Solution,
-    pub reference: Option<Reference>,
+/// A round that asks for no more choices. Only the last round is kept, so this is how to get it back.
+#[derive(Clone)]
+pub(super) struct Settled {
+    pub decisions: Decisions,
+    pub faults: usize,
+    number: u64,
 }
 
-pub(super) struct Outcome {
-    pub round: Round,
-    /// Where the values come from that every attempt failed on, if `round` is not the last.
-    pub persistent: Option<FxHashSet<Span>>,
+/// The last round.
+#[derive(Clone, Copy)]
+pub(super) struct Round<'a> {
+    pub generated: &'a Generated,
+    pub solution: &'a Solution,
 }
 
-impl<'a> Search<'a> {
-    pub(super) fn new(tree: &'a Tree, options: &'a Options, timings: &'a mut Timings) -> Self {
-        Self {
-            tree,
-            options,
-            timings,
-            spent: Spent::default(),
-            rounds: 0,
-            work: Counts::default(),
-            suspects: None,
-        }
+/// Why a search has no outcome.
+pub(super) enum Halt {
+    /// The unit has taken too many rounds.
+    Unsettled(Box<Diagnostic>),
+    /// The unit is an instance for a mode, and one that it needs is rejected.
+    Unserved,
+    /// The program's types are too large.
+    TooLarge(Box<Diagnostic>),
+}
+
+impl<'a> Round<'a> {
+    pub(super) fn failures(self) -> &'a [Failure] {
+        self.solution.unit_failures()
     }
 
-    /// All the rounds so far, and their work with the sizes of `solution`.
-    pub(super) fn work(self, solution: &Solution) -> (u64, Counts) {
-        let mut counts = solution.counts();
-        (counts.steps, counts.closure_visits, counts.sweeps) =
-            (self.work.steps, self.work.closure_visits, self.work.sweeps);
-        (self.rounds, counts)
+    /// The instances that the round asks for. Until it has them, all else in it may be in vain.
+    fn openings(self) -> Vec<Decision> {
+        let breaches = self.solution.breaches().map(|breach| breach.choice);
+        let wanted = self.generated.unit.wanted.iter().copied();
+        wanted.chain(breaches).map(|choice| self.generated.decision(choice)).collect()
     }
 
-    /// The outcome, and the effort that it took.
-    pub(super) fn best(&mut self) -> Result<(Outcome, Effort), Vec<Diagnostic>> {
-        let (outcome, effort) = self.preferred()?;
-        if self.options.effort != Effort::Backtracking || !outcome.round.invites_backtracking() {
-            return Ok((outcome, effort));
+    /// The choices that the solver asks for. With none, a failure may be down to a general signature.
+    fn flips(self) -> Vec<Decision> {
+        let mut flips: Vec<_> = self.solution.flips().collect();
+        if flips.is_empty() {
+            flips = self.solution.openings();
         }
-        let found = self.backtrack().map(|round| Outcome { round, persistent: None });
-        Ok((found.unwrap_or(outcome), Effort::Backtracking))
+        let mut flips: Vec<_> = flips.into_iter().map(|it| self.generated.decision(it)).collect();
+        if flips.iter().any(|flip| !matches!(flip, Decision::Specific(_))) {
+            flips.retain(|flip| !matches!(flip, Decision::Specific(_)));
+        }
+        flips
+    }
+}
+
+impl<'a, 'b> Search<'a, 'b> {
+    pub(super) fn new(program: &'a mut Program<'b>, unit: &'a Unit) -> Self {
+        let granted = Granted::new(unit);
+        Self { program, unit, granted, spent: Spent::default(), rounds: 0, last: 0, suspects: None }
     }
 
-    /// No form of encoded data serves all programs. The parametric one comes first, as it does not
-    /// depend on the order of the calls. If neither is accepted, the one with fewer failures is reported.
-    fn preferred(&mut self) -> Result<(Outcome, Effort), Vec<Diagnostic>> {
-        let free = Decisions::default();
-        if !self.tree.has_encoding() {
-            return Ok((self.run(&free)?, Effort::FirstForm));
-        }
-        let Ok(parametric) = self.run(&Decisions::from_iter([Decision::Parametric])) else {
-            return Ok((self.run(&free)?, Effort::BothForms));
-        };
-        let faults = parametric.round.faults();
-        if faults == 0 || self.options.effort == Effort::FirstForm {
-            return Ok((parametric, Effort::FirstForm));
-        }
-        let free = self.run(&free).ok().filter(|free| free.round.faults() <= faults);
-        Ok((free.unwrap_or(parametric), Effort::BothForms))
+    pub(super) fn last(&self) -> Round<'_> {
+        Round { generated: &self.program.generated, solution: &self.program.solution }
     }
 
-    /// Where an overlap strains a parameter, slack is more precise. But it ties together all the
-    /// parameters that use it, so it is kept only if that adds no failure.
-    fn run(&mut self, form: &Decisions) -> Result<Outcome, Vec<Diagnostic>> {
-        let mut form = form.clone();
-        let mut outcome = self.attempt(&form)?;
-        if outcome.round.is_strained() {
-            let mut slack = outcome.round.slack();
-            slack.extend(&form);
-            if let Some(better) = self.improved(&outcome, &slack) {
-                (outcome, form) = (better, slack);
-            }
+    /// Makes `settled` the last round again.
+    pub(super) fn revive(&mut self, settled: &Settled) -> Round<'_> {
+        if settled.number != self.last {
+            self.round(&settled.decisions);
+            self.last = settled.number;
         }
-        Ok(self.screened(outcome, form))
+        self.last()
     }
 
-    /// Takes exposed parameters out of results. That may expose those of a wrapper in their turn.
-    fn screened(&mut self, mut outcome: Outcome, mut form: Decisions) -> Outcome {
-        for _ in 0..ATTEMPTS {
-            let mut screens = outcome.round.screens();
-            screens.retain(|&screen| form.insert(screen));
-            if !screens.iter().any(|it| matches!(it, Decision::Screen(..))) {
-                break;
-            }
-            form.extend(outcome.round.slack());
-            match self.improved(&outcome, &form) {
-                Some(better) if better.round.hides_any(&screens) => outcome = better,
-                _ => break,
-            }
-        }
-        outcome
-    }
-
-    /// The outcome in `form`, if that is accepted or has fewer failures than `known`.
-    fn improved(&mut self, known: &Outcome, form: &Decisions) -> Option<Outcome> {
-        let most = known.round.faults().saturating_sub(1);
-        self.attempt(form).ok().filter(|outcome| outcome.round.faults() <= most)
-    }
-
-    /// Once the flips have settled, the remedies of any failures are tried. If the program is
-    /// rejected all the same, the last attempt with the fewest failures is the outcome.
-    fn attempt(&mut self, form: &Decisions) -> Result<Outcome, Vec<Diagnostic>> {
-        let _span = tracing::debug_span!("search", ?form).entered();
-        self.spent = Spent::default();
-        let mut decisions = form.clone();
-        let mut round = self.settle(&mut decisions)?;
-        let homes = round.possible_homes();
-        let separations = round.separations(self.tree);
-        if let Some(round) = self.separated(form, separations) {
-            return Ok(Outcome { round, persistent: None });
-        }
-        let mut best = None;
-        for _ in 0..ATTEMPTS {
-            let remedies = round.remedies(&decisions);
-            if remedies.is_empty() {
-                break;
-            }
-            if best.as_ref().is_none_or(|(faults, _)| round.faults() <= *faults) {
-                best = Some((round.faults(), decisions.clone()));
-            }
-            decisions.extend(remedies);
-            drop(round);
-            round = self.settle(&mut decisions)?;
-        }
-        if round.faults() > 0 {
-            let starts = round.restarts(&decisions, homes);
-            let other = starts.into_iter().find_map(|mut start| {
-                start.extend(form);
-                self.settle(&mut start).ok().filter(|other| other.faults() == 0)
-            });
-            round = other.unwrap_or(round);
-        }
-        let Some((_, mut decisions)) = best.filter(|(faults, _)| *faults < round.faults()) else {
-            return Ok(Outcome { round, persistent: None });
-        };
-        let Round { generated, solution, .. } = &round;
-        let failures = solution.failures().iter().take(TRACED);
-        let sources = failures.map(|failure| source_of(failure, self.tree, generated, solution));
-        let persistent = Some(sources.collect());
-        drop(round);
-        Ok(Outcome { round: self.settle(&mut decisions)?, persistent })
-    }
-
-    /// A round without failures, if separating parameters leads to one. Each wrapper around a
-    /// definition may need the same in its turn.
-    fn separated(&mut self, form: &Decisions, mut separations: Vec<Decision>) -> Option<Round> {
-        let mut start = form.clone();
-        while !self.is_exhausted() {
-            let known = start.len();
-            start.extend(separations);
-            if start.len() == known {
-                break;
-            }
-            let round = self.settle(&mut start.clone()).ok()?;
-            if round.faults() == 0 {
-                return Some(round);
-            }
-            separations = round.separations(self.tree);
-        }
-        None
-    }
-
-    /// This ends: every round but the last turns on a decision, and a program has finitely many.
-    pub(super) fn settle(&mut self, decisions: &mut Decisions) -> Result<Round, Vec<Diagnostic>> {
+    /// Runs rounds from `decisions` on until one asks for nothing.
+    ///
+    /// This ends. Each round but the last turns on a decision, of which there are finitely many, as
+    /// [`Granted`] bounds the instances. Only housing a quantifier turns any off, and that leaves one
+    /// homeless quantifier fewer. Apart from all that, the budget ends it.
+    pub(super) fn settle(&mut self, mut decisions: Decisions) -> Result<Settled, Halt> {
         loop {
-            let round = self.round(decisions)?;
-            let homes = round.evident_homes();
-            if !homes.is_empty() {
-                // What was decided so far may have been for the sake of the quantifiers that go.
-                decisions.retain(|decision| {
-                    decision.node().is_none()
-                        || matches!(
-                            decision,
-                            Decision::Share(..)
-                                | Decision::Slack(_)
-                                | Decision::Screen(..)
-                                | Decision::Divert(..)
-                        )
-                });
-                tracing::debug!(round = self.rounds, ?homes, "housed");
-                decisions.extend(homes);
-                continue;
+            decisions.extend(&self.granted.decisions);
+            self.round(&decisions);
+            self.rounds += 1;
+            self.last = self.rounds;
+            let round = self.last();
+            if let Some(limit) =
+                round.generated.unit.diagnostics.iter().find(|it| it.code == Code::Limit)
+            {
+                return Err(Halt::TooLarge(limit.clone().into()));
             }
-            let Round { generated, solution, .. } = &round;
-            let flips: Vec<_> = solution.flips().map(|choice| generated.decision(choice)).collect();
+            let mut flips = round.openings();
+            if flips.is_empty() {
+                flips = round.evident_homes();
+                if flips.is_empty() {
+                    flips = round.flips();
+                } else {
+                    // What was decided so far may have been for the sake of the quantifiers that go.
+                    decisions.retain(|decision| decision.outlasts_housing());
+                }
+            }
             tracing::debug!(
                 round = self.rounds,
                 ?flips,
-                failures = solution.failures().len(),
+                failures = round.failures().len(),
                 "solved"
             );
             if flips.is_empty() {
-                return Ok(round);
+                return Ok(Settled { decisions, faults: round.faults(), number: self.last });
             }
-            if self.is_exhausted() {
-                let node = flips.iter().find_map(|decision| decision.node());
-                let span = node.map_or(Span::default(), |node| self.tree.nodes[node].span);
-                let message =
-                    format!("inference has not settled after {} rounds", self.spent.rounds);
-                let diagnostic =
-                    Diagnostic::new(Code::Limit, message, span, "this still needs another");
-                return Err(vec![
-                    diagnostic
-                        .note("each round finds the coercions that those of the last one call for"),
-                ]);
+            if self.is_exhausted() && round.generated.unit.wanted.is_empty() {
+                return Err(Halt::Unsettled(self.unsettled(&flips).into()));
             }
+            self.serve(&mut flips)?;
+            self.granted.grant(&mut flips, self.program.tree, &self.program.generated);
             decisions.extend(flips);
         }
     }
 
-    fn is_exhausted(&self) -> bool {
+    fn unsettled(&self, flips: &[Decision]) -> Diagnostic {
+        let node = flips.iter().find_map(|decision| decision.node());
+        let span = node.map_or(Span::default(), |node| self.program.tree.nodes[node].span);
+        let message = format!("inference has not settled after {} rounds", self.spent.rounds);
+        Diagnostic::new(Code::Limit, message, span, "this still needs another")
+            .note("each round finds the coercions that those of the last one call for")
+    }
+
+    pub(super) fn is_exhausted(&self) -> bool {
         self.spent.rounds >= ROUNDS && self.spent.size > TOTAL_SIZE
     }
 
-    fn round(&mut self, decisions: &Decisions) -> Result<Round, Vec<Diagnostic>> {
-        let (generated, mut system) =
-            self.timings.time("generate", || generate(self.tree, self.options, decisions));
-        if !generated.diagnostics.is_empty() {
-            return Err(generated.diagnostics);
-        }
-        self.rounds += 1;
+    fn round(&mut self, decisions: &Decisions) {
+        let Program { tree, options, timings, generated, solution, reference, .. } = self.program;
+        let system = solution.begin_unit();
+        timings.time_part("generate", || {
+            generate(tree, options, self.unit, decisions, generated, system)
+        });
         self.spent.rounds += 1;
         self.spent.size += system.size();
-        let loci = self.suspects.is_some().then(|| Loci::of(&system, &generated));
-        loci.iter().for_each(|loci| loci.forbid(decisions, &mut system));
-        let (solution, reference) =
-            self.timings.time("solve", || reference::solve(system, self.options.solver));
-        if let Some((suspects, loci)) = self.suspects.as_mut().zip(loci) {
-            suspects.push(loci.suspects(&solution));
+        if !generated.unit.wanted.is_empty() {
+            return;
         }
-        let counts = solution.counts();
-        self.work.steps += counts.steps;
-        self.work.closure_visits += counts.closure_visits;
-        self.work.sweeps += counts.sweeps;
-        Ok(Round { generated, solution, reference })
+        let has_loci = self.suspects.is_some()
+            || decisions.iter().any(|decision| matches!(decision, Decision::Forbid(..)));
+        let loci = has_loci.then(|| Loci::of(system, generated));
+        loci.iter().for_each(|loci| loci.forbid(decisions, system));
+        timings.time_part("solve", || match reference {
+            Some(reference) => reference.solve_unit(solution),
+            None => solution.solve_unit(),
+        });
+        if let Some((suspects, loci)) = self.suspects.as_mut().zip(loci) {
+            suspects.push(loci.suspects(solution));
+        }
     }
 }

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use super::Round;
 use crate::constraints::{Decision, Decisions, Definition};
 
-impl Round {
+impl Round<'_> {
     /// Whether the binder says more of the definition's calls than what their arguments share.
     fn matters(&self, definition: &Definition, binder: Atom) -> bool {
         !definition.is_constant
@@ -15,7 +15,7 @@ impl Round {
 
     /// Whether an overlap has strained a binder that matters.
     pub(super) fn is_strained(&self) -> bool {
-        self.generated.definitions.iter().any(|definition| {
+        self.generated.unit.definitions.iter().any(|definition| {
             let mut strained = self.solution.strained().range(definition.binders.clone());
             strained.any(|&binder| self.matters(definition, binder))
         })
@@ -25,21 +25,21 @@ impl Round {
     /// those that it calls.
     pub(super) fn slack(&self) -> Decisions {
         let could_be = |it: &&Definition| self.binders(it).any(|binder| self.matters(it, binder));
-        let definitions = self.generated.definitions.iter();
-        definitions.filter(could_be).map(|it| Decision::Slack(it.node)).collect()
+        let definitions = self.generated.unit.definitions.iter();
+        definitions.filter(could_be).map(|it| Decision::Slack(it.site)).collect()
     }
 
     /// The decisions to screen each parameter that a result may reach only because others overlap in
     /// it, or that may be why a written result fails.
     pub(super) fn screens(&self) -> Vec<Decision> {
-        let definitions = self.generated.definitions.iter().filter(|it| !it.is_constant);
+        let definitions = self.generated.unit.definitions.iter().filter(|it| !it.is_constant);
         definitions.flat_map(|definition| self.screens_of(definition)).collect()
     }
 
     fn screens_of(&self, definition: &Definition) -> Vec<Decision> {
-        let Self { generated, solution, .. } = self;
-        let Definition { node, result, .. } = *definition;
-        let may_fail = solution.role(result).is_none() && !solution.failures().is_empty();
+        let Self { generated, solution } = *self;
+        let Definition { site, result, .. } = *definition;
+        let may_fail = solution.role(result).is_none() && !self.failures().is_empty();
         let parameters = || {
             self.binders(definition).filter(|&atom| {
                 solution.kind(atom) == BinderKind::Parameter && !solution.is_quantifier(atom)
@@ -62,33 +62,35 @@ impl Round {
             diverted.extend(parameters());
         }
         let sources = |atoms: Vec<Atom>| atoms.into_iter().filter_map(|it| generated.source(it));
-        let screens = sources(exposed).map(|it| Decision::Screen(node, it));
-        screens.chain(sources(diverted).map(|it| Decision::Divert(node, it))).collect()
+        let screens = sources(exposed).map(|it| Decision::Screen(site, it));
+        screens.chain(sources(diverted).map(|it| Decision::Divert(site, it))).collect()
     }
 
     /// Whether some result does without the parameter that `screens` has for it.
     pub(super) fn hides_any(&self, screens: &[Decision]) -> bool {
         let generated = &self.generated;
-        let results: FxHashMap<_, _> =
-            generated.definitions.iter().map(|it| (it.node, it.result)).collect();
+        let definitions: FxHashMap<_, _> =
+            generated.unit.definitions.iter().map(|it| (it.site, it)).collect();
         screens.iter().any(|&screen| {
-            let Decision::Screen(node, parameter) = screen else { return false };
-            let atom = generated.binders[parameter].0;
-            results.get(&node).is_some_and(|&result| self.carrier(result, atom).is_none())
+            let Decision::Screen(site, parameter) = screen else { return false };
+            definitions.get(&site).is_some_and(|definition| {
+                let mut binders = self.binders(definition);
+                let atom = binders.find(|&atom| generated.source(atom) == Some(parameter));
+                atom.is_some_and(|atom| self.carrier(definition.result, atom).is_none())
+            })
         })
     }
 
     /// The atom by which `result` reaches `parameter`: that itself, or a written quantifier that
     /// has been housed in its domain.
     fn carrier(&self, result: Var, parameter: Atom) -> Option<Atom> {
-        let Self { generated, solution, .. } = self;
+        let Self { generated, solution } = *self;
         let housed = solution.atoms(solution.qualifier(parameter));
-        let housed = housed.filter(|atom| generated.housed.contains(atom));
+        let housed = housed.filter(|atom| generated.unit.housed.contains(atom));
         std::iter::once(parameter).chain(housed).find(|&atom| solution.contains(result, atom))
     }
 
     fn binders(&self, definition: &Definition) -> impl Iterator<Item = Atom> + use<> {
-        let (first, last) = (definition.binders.start().index(), definition.binders.end().index());
-        self.solution.binders().skip(first - 1).take(last - first + 1)
+        self.solution.binders_in(definition.binders.clone())
     }
 }

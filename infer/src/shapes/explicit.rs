@@ -9,8 +9,11 @@ use super::Shaper;
 use super::tree::{BinderId, Tree};
 use crate::{Code, Diagnostic, Span};
 
-/// How many more times the shapes of one program may be inferred.
+/// How many changes are tried for one error.
 const RETRIES: usize = 8;
+
+/// Each try takes a pass over the program. Past the first error's, they may have this many nodes in all.
+const NODES: usize = 2_000_000;
 
 /// What the name of a type abstraction stands for where no shape is expected.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -24,8 +27,8 @@ pub(super) enum Reading {
 pub(super) struct Readings {
     /// Those that do not have their usual reading.
     flipped: Vec<Span>,
-    /// The others that were passed on before the first error, in order of use.
-    used: Vec<Span>,
+    /// The others that were passed on, in order of use, each after so many errors.
+    used: Vec<(Span, usize)>,
 }
 
 /// What one pass over the program gives.
@@ -36,16 +39,17 @@ pub(super) struct Attempt {
 }
 
 impl Attempt {
-    /// Where the first error is, or past every place if there is none.
-    fn progress(&self) -> u32 {
-        self.diagnostics.first().map_or(u32::MAX, |error| error.labels[0].span.start)
+    /// Where the error after the first `skipped` is, or past every place if there is none.
+    fn progress(&self, skipped: usize) -> u32 {
+        self.diagnostics.get(skipped).map_or(u32::MAX, |error| error.labels[0].span.start)
     }
 
-    /// The abstractions that may be behind the first error, the likeliest first.
-    pub(super) fn suspects(&self) -> Vec<Span> {
+    /// The abstractions that may be behind that error, the likeliest first.
+    fn suspects(&self, skipped: usize) -> Vec<Span> {
         let mut suspects = Vec::new();
-        if self.diagnostics.first().is_some_and(|error| error.code == Code::Type) {
-            for &name in self.readings.used.iter().rev() {
+        if self.diagnostics.get(skipped).is_some_and(|error| error.code == Code::Type) {
+            let before = self.readings.used.partition_point(|&(_, errors)| errors <= skipped);
+            for &(name, _) in self.readings.used[..before].iter().rev() {
                 if suspects.len() < RETRIES && !suspects.contains(&name) {
                     suspects.push(name);
                 }
@@ -53,19 +57,27 @@ impl Attempt {
         }
         suspects
     }
+
+    /// Whether another reading might avoid an error.
+    pub(super) fn is_undecided(&self) -> bool {
+        (0..self.diagnostics.len()).any(|skipped| !self.suspects(skipped).is_empty())
+    }
 }
 
-/// Flips one suspect after another, and keeps each change that gets past the first error.
+/// For each error in turn, flips one suspect after another, and keeps a change that gets past it.
 pub(super) fn search(attempt: impl Fn(Readings) -> Attempt) -> Attempt {
     let mut best = attempt(Readings::default());
-    let mut suspects = best.suspects().into_iter();
-    for _ in 0..RETRIES {
-        let Some(suspect) = suspects.next() else { break };
-        let flipped = [&best.readings.flipped[..], &[suspect]].concat();
-        let next = attempt(Readings { flipped, used: Vec::new() });
-        if next.progress() > best.progress() {
-            suspects = next.suspects().into_iter();
-            best = next;
+    let (mut skipped, mut tries) = (0, RETRIES + NODES / best.tree.nodes.len().max(1_000));
+    while skipped < best.diagnostics.len() && tries > 0 {
+        let better = best.suspects(skipped).into_iter().take(tries).find_map(|suspect| {
+            tries -= 1;
+            let flipped = [&best.readings.flipped[..], &[suspect]].concat();
+            let next = attempt(Readings { flipped, used: Vec::new() });
+            (next.progress(skipped) > best.progress(skipped)).then_some(next)
+        });
+        match better {
+            Some(better) => best = better,
+            None => skipped += 1,
         }
     }
     best
@@ -83,9 +95,7 @@ impl Shaper<'_> {
         if self.readings.flipped.contains(&place) {
             return true;
         }
-        if self.diagnostics.is_empty() {
-            self.readings.used.push(place);
-        }
+        self.readings.used.push((place, self.diagnostics.len()));
         false
     }
 }

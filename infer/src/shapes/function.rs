@@ -49,11 +49,11 @@ impl Shaper<'_> {
         for list in lists {
             match &list.kind {
                 ListKind::Terms(parameters) if parameters.is_empty() => {
-                    self.term_layer(&mut header, None, list.span)
+                    self.term_layer(&mut header, syntax, None, list.span)
                 }
                 ListKind::Terms(parameters) => {
                     parameters.iter().for_each(|parameter| {
-                        self.term_layer(&mut header, Some(parameter), parameter.name.span)
+                        self.term_layer(&mut header, syntax, Some(parameter), parameter.name.span)
                     });
                 }
                 ListKind::Types(parameters) => {
@@ -64,7 +64,7 @@ impl Shaper<'_> {
         let name = syntax.name.unwrap_or(ast::Binder { symbol: None, span });
         let this = self.binder(BinderKind::SelfReference, name.symbol, name.span, ShapeId::error());
         self.declare_under(this, header.layers.iter().map(|layer| layer.binder));
-        let result = syntax.result.map(|result| self.written(result));
+        let result = syntax.result.map(|result| self.in_signature(result, syntax));
         if result.is_some_and(|result| !self.is_forall(self.tree.written[result].shape))
             && header.layers.iter().all(|layer| layer.sort == Sort::Type)
         {
@@ -159,7 +159,13 @@ impl Shaper<'_> {
         self.node(NodeKind::Function(Box::new(function)), shape, span)
     }
 
-    fn term_layer(&mut self, header: &mut Header, parameter: Option<&ast::Parameter>, span: Span) {
+    fn term_layer(
+        &mut self,
+        header: &mut Header,
+        syntax: &ast::Function,
+        parameter: Option<&ast::Parameter>,
+        span: Span,
+    ) {
         self.implicit_layers(header, span);
         let (domain, result) = match header.expected.map(|expected| self.view(expected)) {
             Some(Shape::Function(domain, result)) => (Some(domain), Some(result)),
@@ -168,7 +174,7 @@ impl Shaper<'_> {
         };
         let written = parameter
             .and_then(|parameter| parameter.annotation)
-            .map(|annotation| self.written(annotation));
+            .map(|annotation| self.in_signature(annotation, syntax));
         let shape = match (parameter, written) {
             (None, _) => ShapeId::base(Base::Unit),
             (_, Some(written)) => self.tree.written[written].shape,

@@ -13,6 +13,7 @@ pub(crate) mod front;
 mod function;
 mod imports;
 mod lift;
+pub(crate) mod mentions;
 mod names;
 mod program;
 mod statement;
@@ -76,6 +77,8 @@ struct Shaper<'a> {
     states: Table<BinderId, State>,
     /// The nodes with a `scoped` that is still to be lifted to the enclosing block.
     unlifted: FxHashSet<NodeId>,
+    /// The annotation at hand is part of the signature of a function with a name.
+    allows_ticks: bool,
     /// The statement at hand has an error, or uses a name whose definition has.
     failed: bool,
     /// Some statement is being inferred, so any other is not at the top level.

@@ -46,7 +46,7 @@ pub(crate) fn infer_in_parts(parts: impl IntoIterator<Item = Part>, length: usiz
         idle.tree.keep_headers(first, std::mem::take(&mut ast.exprs), &mut headers);
         if end == length {
             let attempt = idle.reading(&ast).finish_program();
-            if !attempt.suspects().is_empty() {
+            if attempt.is_undecided() {
                 return InParts::Undecided;
             }
             let ast = Ast { body: Vec::new(), exprs: headers, ..ast };
@@ -70,6 +70,7 @@ impl<'a> Shaper<'a> {
             names: Default::default(),
             states: Table::default(),
             unlifted: Default::default(),
+            allows_ticks: false,
             failed: false,
             is_in_body: false,
             work: WORK,
@@ -90,6 +91,7 @@ impl<'a> Shaper<'a> {
             names: self.names,
             states: self.states,
             unlifted: self.unlifted,
+            allows_ticks: false,
             failed: self.failed,
             is_in_body: self.is_in_body,
             work: self.work,

@@ -13,6 +13,7 @@ id!(NodeId);
 id!(BinderId);
 id!(ShapeId);
 id!(WrittenId);
+id!(TickedId);
 
 /// The statements that have a shape. One with an error, or that depends on one, is left out.
 #[derive(Debug, Default)]
@@ -22,6 +23,7 @@ pub(crate) struct Tree {
     pub binders: Table<BinderId, Binder>,
     pub shapes: Table<ShapeId, Shape>,
     pub written: Table<WrittenId, Written>,
+    pub ticked: Table<TickedId, Ticked>,
     /// Each name in a term or a qualifier, with its binder. Statements that are left out count too.
     pub uses: Vec<(Span, BinderId)>,
     /// Each use of a type variable, an alias, a declaration or a constructor, with the place where that is bound.
@@ -128,6 +130,8 @@ pub(crate) struct Written {
     pub shape: ShapeId,
     pub parts: Parts,
     pub qualifier: Option<Qualifier>,
+    /// A qualifier with a tick, which inference leaves open. With it there is no other.
+    pub ticked: Option<TickedId>,
     pub span: Span,
     /// Its parts come from an alias, so nothing can be printed into them.
     pub is_alias: bool,
@@ -153,6 +157,14 @@ pub(crate) struct Qualifier {
     pub is_fresh: bool,
     pub binders: Vec<BinderId>,
     pub span: Span,
+}
+
+/// A qualifier that stands for whatever a caller brings, and perhaps for more.
+#[derive(Debug)]
+pub(crate) struct Ticked {
+    /// The names with a tick, except for `'_`.
+    pub names: Vec<Symbol>,
+    pub rest: Qualifier,
 }
 
 #[derive(Debug)]

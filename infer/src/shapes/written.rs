@@ -5,7 +5,8 @@ use reach_core::Base;
 use super::data::tree::Part;
 use super::names::{Abbreviation, Meaning, Namespace};
 use super::tree::{
-    Alias, BinderId, BinderKind, Parts, Qualifier, Shape, ShapeId, Written, WrittenId,
+    Alias, BinderId, BinderKind, Parts, Qualifier, Shape, ShapeId, Ticked, TickedId, Written,
+    WrittenId,
 };
 use super::{NODE_COST, Shaper, TYPE_SIZE, too_large};
 use crate::syntax::ast::{self, Symbol, TypeId, TypeKind};
@@ -25,8 +26,9 @@ impl Shaper<'_> {
             }
             TypeKind::Qualified(inner, qualifier) => {
                 let inner = self.written(*inner);
-                let qualifier = Some(self.qualifier(qualifier));
-                self.add_written(Written { qualifier, span, ..self.tree.written[inner] })
+                let ticked = self.ticked(qualifier);
+                let qualifier = ticked.is_none().then(|| self.qualifier(qualifier));
+                self.add_written(Written { qualifier, ticked, span, ..self.tree.written[inner] })
             }
             TypeKind::Tuple(components) => self.tuple_type(components, span),
             TypeKind::Qualifier(_) => {
@@ -37,6 +39,37 @@ impl Shaper<'_> {
             TypeKind::Function(function) => self.function_type(function, span),
             TypeKind::Forall(forall) => self.forall_type(forall, span),
         })
+    }
+
+    /// The annotation `id` of a parameter or of the result of `function`.
+    pub(super) fn in_signature(&mut self, id: TypeId, function: &ast::Function) -> WrittenId {
+        self.allows_ticks = function.name.is_some();
+        let written = self.written(id);
+        self.allows_ticks = false;
+        written
+    }
+
+    /// `qualifier`, if it has a tick where one may stand. Its other names tell inference nothing.
+    pub(super) fn ticked(&mut self, qualifier: &ast::Qualifier) -> Option<TickedId> {
+        let is_ticked = |atom: &ast::Atom| matches!(atom, ast::Atom::Ticked { .. });
+        if !(self.allows_ticks && qualifier.atoms.iter().any(is_ticked)) {
+            return None;
+        }
+        let mut rest = Qualifier { is_fresh: false, binders: Vec::new(), span: qualifier.span };
+        let mut names = Vec::new();
+        for &atom in &qualifier.atoms {
+            match atom {
+                ast::Atom::Fresh => rest.is_fresh = true,
+                ast::Atom::Star => self.report(crate::syntax::misplaced_star(qualifier.span)),
+                ast::Atom::Name { symbol, hidden_by, span } => {
+                    let binder = self.resolve(symbol, hidden_by, span);
+                    rest.binders.extend(binder.map(|binder| self.or_its_group(binder)))
+                }
+                ast::Atom::Ticked { symbol, .. } if self.ast.symbols.name(symbol) == "_" => {}
+                ast::Atom::Ticked { symbol, .. } => names.push(symbol),
+            }
+        }
+        Some(self.tree.ticked.push(Ticked { names, rest }))
     }
 
     pub(super) fn qualifier(&mut self, qualifier: &ast::Qualifier) -> Qualifier {
@@ -53,8 +86,11 @@ impl Shaper<'_> {
                 }
                 ast::Atom::Ticked { symbol, span } => {
                     let name = self.ast.symbols.name(symbol);
-                    let message = format!("cannot find `'{name}` in this scope");
-                    self.report(Diagnostic::new(Code::Unbound, message, span, "not bound here"));
+                    let message = format!("`'{name}` cannot stand here");
+                    let error = Diagnostic::new(Code::Unbound, message, span, "a name with a tick");
+                    self.report(
+                        error.note("ticks belong in the parameter and result types of a `def`"),
+                    );
                 }
             }
         }
@@ -71,6 +107,7 @@ impl Shaper<'_> {
             shape: ShapeId::top(),
             parts: Parts::None,
             qualifier,
+            ticked: None,
             span,
             is_alias: false,
         })
@@ -152,7 +189,14 @@ impl Shaper<'_> {
     }
 
     pub(super) fn with_parts(&mut self, shape: ShapeId, parts: Parts, span: Span) -> WrittenId {
-        self.add_written(Written { shape, parts, qualifier: None, span, is_alias: false })
+        self.add_written(Written {
+            shape,
+            parts,
+            qualifier: None,
+            ticked: None,
+            span,
+            is_alias: false,
+        })
     }
 
     pub(super) fn leaf(&mut self, shape: ShapeId, span: Span) -> WrittenId {
@@ -357,7 +401,9 @@ impl Shaper<'_> {
         };
         Some(match self.tree.written[id].qualifier.clone() {
             None => expanded,
-            qualifier => self.add_written(Written { qualifier, ..self.tree.written[expanded] }),
+            qualifier => {
+                self.add_written(Written { qualifier, ticked: None, ..self.tree.written[expanded] })
+            }
         })
     }
 

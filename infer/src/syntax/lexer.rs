@@ -31,6 +31,22 @@ pub(crate) fn token_spans(text: &str) -> Vec<Span> {
     }
 }
 
+/// Each token of `text`, in its usual spelling.
+pub(crate) fn spellings(text: &str) -> impl Iterator<Item = (Span, &str)> {
+    let mut lexer = Lexer::new(text);
+    std::iter::from_fn(move || {
+        let token = lexer.token(&mut |_| {});
+        let spelling = match token.kind {
+            Kind::End => return None,
+            Kind::Fresh => "♦",
+            Kind::EmptySet => "{}",
+            Kind::Arrow => "=>",
+            _ => &text[token.span.range()],
+        };
+        Some((token.span, spelling))
+    })
+}
+
 /// Whether `text` is one name that can be bound and used.
 pub(crate) fn is_name(text: &str) -> bool {
     let token = Lexer::new(text).token(&mut |_| {});

@@ -61,7 +61,7 @@ fn a_wrong_value_or_error_fails() {
     fails("a.core.ra", "1 + true //~ error escape", "unexpected error");
     fails("a.core.ra", "1 + true\n2 //~ error rule", "a.core.ra:2: expected `error rule`");
     fails("a.core.ra", "$ //~ error syntax\n$", "a.core.ra:2: unexpected error");
-    fails("a.core.ra", "val a = 1 //~ reaches nothing", "a core program");
+    fails("a.core.ra", "val a = 1 //~ type Int", "a core program");
 }
 
 #[test]
@@ -147,4 +147,21 @@ fn bless_marks_a_line_that_ends_inside_a_comment() {
         "  1 + true /* one\r\n  two */ 2 + () /* three\r\n*/",
         "  1 + true   //~ error type\r\n  /* one\r\n  two */ 2 + ()   //~ error type\r\n  /* three\r\n*/",
     );
+}
+
+#[test]
+fn blessing_brings_what_the_release_stored_up_to_date() {
+    let stored = "def put(r, v) = r := v   //~ type (forall [A] => (Ref[A^{}]^♦ => (A^{} => Unit)^{})^{})^{}\n\
+                  def id(x) = x\ndef compose(f, g) = x => f(g(x))\nval x, y = new Ref(1)\n\
+                  compose(id, id)(x)\nval other = compose(id, r => y)(x)   //~ reaches x, y\n";
+    let sandbox = Sandbox::new().with("a.ra", stored);
+    assert_eq!(sandbox.infer("test a.ra").status, 1);
+    sandbox.infer("test --bless a.ra").success();
+    let blessed = sandbox.text("a.ra");
+    assert!(
+        blessed.contains("//~ type forall [A] => (r: Ref[A^'a], v: A^'a) => Unit\n"),
+        "{blessed}"
+    );
+    assert!(blessed.ends_with("//~ reaches y\n"), "{blessed}");
+    sandbox.infer("test a.ra").success();
 }

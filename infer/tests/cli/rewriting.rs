@@ -1,6 +1,6 @@
 //! `--write`, `--diff` and `infer erase`.
 
-use crate::sandbox::{Sandbox, piped, repository_file, utf16};
+use crate::sandbox::{Sandbox, piped, utf16};
 
 const BARE: &str = "// café\r\nval a = new Ref(1)\r\n!a";
 const ANNOTATED: &str = "// café\r\nval a: Ref[Int]^♦ = new Ref(1)\r\n!a";
@@ -97,9 +97,12 @@ fn a_diff_has_hunks_with_context() {
 
 #[test]
 fn writing_less_than_was_inferred_is_told() {
-    let list = repository_file("corpus/regressions/appended_list_keeps_its_roots.ra");
+    let composed = "def compose(f, g) = x => f(g(x))\nval r1 = new Ref(2)\nval r2 = new Ref(r1) at r1\n\
+                    val r3 = new Ref(1) at (!r2)\nval f4 = () => !!r2\n\
+                    compose((r5 => r6 => ())(r1))(compose(r7 => r8 => !r2, f9 => r3, () => !r2 := !r1), \
+                    compose(r10 => r3, f11 => r1, f4))";
     for (flags, program, warning) in [
-        ("--place-arenas --unfold-only", &list[..], "less is written than was inferred on line"),
+        ("--unfold-only", composed, "less is written than was inferred on line"),
         ("", "def f[A](x: A) = {\n def g[A](y: A) = x; 1 }", "on line 2: a type has no name"),
     ] {
         let once = piped(flags, program);

@@ -39,7 +39,7 @@ fn a_position_or_a_name_finds_a_parameter() {
     let program =
         "val ä = new Ref(1)\nval slot = new Ref(ä)\ndef put(größe) = slot := größe\nput(ä)";
     let output = why(program, "a.ra größe").success();
-    assert!(output.starts_with("größe: Ref[Int]^ä\n  bound at a.ra:3:9\n"), "{output}");
+    assert!(output.starts_with("größe: Ref[Int]\n  bound at a.ra:3:9\n"), "{output}");
     assert_eq!(chain(&output, "`größe` reaches `ä`"), [4]);
     assert_eq!(why(program, "a.ra:3:27").success(), output);
 }

@@ -32,6 +32,8 @@ use std::collections::BTreeSet;
 use std::fmt;
 
 pub use self::plan::Plan;
+#[cfg(feature = "unstable-heuristics")]
+pub use self::plan::Recorder;
 use self::problem::Problem;
 use self::sets::Sets;
 use crate::system::constraint::Constraint;
@@ -117,7 +119,7 @@ impl Plan {
     }
 
     fn compare_sets(&self, solution: &Solution, sets: &Sets) -> Result<(), Objection> {
-        for var in self.problem.vars() {
+        for var in self.problem.vars().filter(|&var| self.problem.is_stated(var)) {
             let (fast, origin) = (BTreeSet::from_iter(solution.atoms(var)), solution.origin(var));
             if let Some(&atom) = sets[var].difference(&fast).next() {
                 return Err(Objection::Missing { atom, var, origin });
@@ -137,7 +139,7 @@ impl Plan {
         if let Some(&id) = self.failed.difference(violated).next() {
             return Err(Objection::Spurious { origin: self.problem.origin(id) });
         }
-        if solution.flips().len() > 0 {
+        if solution.flips().len() > 0 || solution.solver.has_excused {
             return Ok(());
         }
         // A binder that several `<:` unfold into one variable fails once, at the first of them.

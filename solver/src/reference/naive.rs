@@ -12,8 +12,7 @@ type Facts = Vec<(Atom, Var)>;
 pub(super) fn solve(plan: &Plan) -> Result<Answers, Objection> {
     let problem = &plan.problem;
     let mut sets = Sets::new(problem.vars().map(|_| Set::new()));
-    let fresh_domains = plan.fresh_domains.iter().map(|&domain| (Atom::FRESH, domain));
-    for (atom, var) in problem.given.iter().copied().chain(fresh_domains) {
+    for &(atom, var) in problem.given.iter().chain(&plan.chosen) {
         sets.insert(atom, var);
     }
     // This ends: each pass but the last adds a fact, and there are finitely many.

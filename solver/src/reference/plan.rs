@@ -8,17 +8,17 @@ use std::collections::BTreeSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::problem::Problem;
-use crate::solve::Solver;
 use crate::system::constraint::Constraint;
 use crate::system::ids::{Atom, ConstraintId, Var};
-use crate::{Role, Solution, System};
+use crate::{Failure, Role, Solution, System};
 
 /// A system, and the decisions that the fast solver took on it: which domains have `♦`, which calls
 /// take the growing rule, and which demands are met otherwise than by naming the atom.
 #[derive(Debug)]
 pub struct Plan {
     pub(super) problem: Problem,
-    pub(super) fresh_domains: Vec<Var>,
+    /// The `♦` of each domain that has one, and what was put into signatures as they were closed.
+    pub(super) chosen: Vec<(Atom, Var)>,
     growing_calls: FxHashSet<ConstraintId>,
     /// The demands that are not named although they could be.
     spared: FxHashSet<Demanded>,
@@ -69,29 +69,60 @@ pub(crate) struct Record {
     /// Each atom that a demand put into a variable.
     pub placed: Vec<(Demanded, Atom, Var)>,
     pub growing_calls: FxHashSet<ConstraintId>,
-    pub failed: BTreeSet<ConstraintId>,
+    pub general: Vec<(Atom, Var)>,
+}
+
+/// Takes the notes for a [`Plan`] while a system is solved unit by unit.
+#[derive(Debug, Default)]
+pub struct Recorder(Problem);
+
+impl Recorder {
+    /// Solves the unit that has been stated, on record.
+    pub fn solve_unit(&mut self, solution: &mut Solution) {
+        self.0.take_in(&solution.solver.system);
+        solution.solver.journal.get_or_insert_default();
+        solution.take_in();
+    }
+
+    /// The plan of all the units that `solution` has.
+    pub fn plan(mut self, solution: &mut Solution) -> Plan {
+        self.0.narrow_equal_positions();
+        let record = solution.solver.record();
+        Plan::new(self.0, record, solution)
+    }
 }
 
 impl Plan {
     /// [Solves](System::solve) `system`, and notes the decisions that this takes.
     pub fn solve(system: System) -> (Solution, Plan) {
-        let problem = Problem::new(&system);
-        let (solver, record) = Solver::solve_on_record(system);
-        let solution = Solution::new(solver);
+        let (mut solution, mut recorder) = (Solution::new(system), Recorder::default());
+        recorder.solve_unit(&mut solution);
+        let plan = recorder.plan(&mut solution);
+        (solution, plan)
+    }
+
+    fn new(problem: Problem, record: Record, solution: &Solution) -> Self {
+        let constraint =
+            |failure: &Failure| solution.solver.edges[failure.delivery.edge].constraint;
         let is_fresh_domain = |&var: &Var| {
             matches!(problem.role(var), Some(Role::Domain(_)))
                 && solution.contains(var, Atom::FRESH)
         };
         let mut plan = Plan {
-            fresh_domains: problem.vars().filter(is_fresh_domain).collect(),
+            chosen: problem
+                .vars()
+                .filter(is_fresh_domain)
+                .map(|var| (Atom::FRESH, var))
+                .chain(record.general)
+                .collect(),
             problem,
             growing_calls: record.growing_calls,
             spared: FxHashSet::default(),
             detours: FxHashMap::default(),
-            failed: record.failed,
+            failed: solution.failures().iter().map(constraint).collect(),
         };
         for demand in record.considered {
-            if let Some((name, base)) = plan.usual_naming(demand, &solution)
+            if let Some((name, base)) = plan.usual_naming(demand, solution)
                 && !solution.contains(base, name)
             {
                 plan.spared.insert(demand);
@@ -101,11 +132,11 @@ impl Plan {
             plan.add_detour(demand, Detour::Unfold);
         }
         for (demand, atom, var) in record.placed {
-            if let Some(way) = plan.classify(demand, atom, var, &solution) {
+            if let Some(way) = plan.classify(demand, atom, var, solution) {
                 plan.add_detour(demand, way);
             }
         }
-        (solution, plan)
+        plan
     }
 
     fn add_detour(&mut self, demand: Demanded, way: Detour) {

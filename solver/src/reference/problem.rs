@@ -5,9 +5,9 @@ use std::iter::successors;
 use crate::System;
 use crate::system::constraint::{Constraint, Depth, Replacement};
 use crate::system::ids::{Atom, ConstraintId, Origin, Scope, Subst, Var};
-use crate::system::variable::{BinderKind, Kind, Position, Role};
+use crate::system::variable::{self, BinderKind, Kind, Position, Role};
 
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub(super) struct Problem {
     binders: Vec<Declared>,
     forms: Vec<Form>,
@@ -23,6 +23,8 @@ struct Declared {
     kind: BinderKind,
     qualifier: Var,
     parent: Atom,
+    section: u32,
+    is_exported: bool,
     depth: u32,
     /// An ancestor, chosen as in a skew-binary list so that any other is a few steps away.
     jump: Atom,
@@ -32,43 +34,56 @@ struct Declared {
 enum Form {
     Open(Position),
     Closed,
+    /// The fast solver made it for its own use.
+    Internal,
     Substituted(Var, Subst),
 }
 
 impl Problem {
     pub(super) fn new(system: &System) -> Self {
+        let mut problem = Self::default();
+        problem.take_in(system);
+        problem.narrow_equal_positions();
+        problem
+    }
+
+    /// Takes in the unit of `system` that is not frozen, in place of any earlier version of it.
+    pub(super) fn take_in(&mut self, system: &System) {
         let form = |kind| match kind {
             Kind::Open(position) => Form::Open(system.positions[position]),
             Kind::Substituted { base, subst } => Form::Substituted(base, subst),
             _ => Form::Closed,
         };
-        let (vars, entries, stated) = (&system.vars, &system.entries, &system.constraints);
-        let mut problem = Self {
-            binders: Vec::new(),
-            forms: vars.iter().map(|variable| form(variable.kind)).collect(),
-            given: system.facts.iter().map(|fact| (fact.atom, fact.var)).collect(),
-            entries: entries.iter().map(|it| (it.binder, it.replacement, it.rest)).collect(),
-            constraints: stated.iter().map(|it| (it.constraint, it.origin)).collect(),
-        };
-        for binder in &system.binders {
-            problem.bind(binder.kind, binder.qualifier, binder.parent.0);
-        }
-        problem.narrow_equal_positions();
-        problem
+        let frozen = system.frozen;
+        self.forms.resize(frozen.vars, Form::Internal);
+        self.forms.extend(system.vars[frozen.vars..].iter().map(|variable| form(variable.kind)));
+        while self.given.pop_if(|(_, var)| !system.is_frozen(*var)).is_some() {}
+        self.given.extend(system.facts[frozen.facts..].iter().map(|fact| (fact.atom, fact.var)));
+        self.entries.truncate(frozen.entries);
+        let entries = system.entries[frozen.entries..].iter();
+        self.entries.extend(entries.map(|it| (it.binder, it.replacement, it.rest)));
+        self.constraints.truncate(frozen.constraints);
+        let stated = system.constraints[frozen.constraints..].iter();
+        self.constraints.extend(stated.map(|it| (it.constraint, it.origin)));
+        self.binders.truncate(frozen.binders);
+        system.binders[frozen.binders..].iter().for_each(|binder| self.bind(binder));
     }
 
-    fn bind(&mut self, kind: BinderKind, qualifier: Var, parent: Atom) {
+    fn bind(&mut self, binder: &variable::Binder) {
+        let variable::Binder {
+            kind, qualifier, parent: Scope(parent), section, is_exported, ..
+        } = *binder;
         let (depth, jump) = self.binders.get(parent.index()).map_or((0, parent), |above| {
             let first = self.binders[above.jump.index()];
             let second = self.binders[first.jump.index()];
             let is_even = above.depth - first.depth == first.depth - second.depth;
             (above.depth + 1, if is_even { first.jump } else { parent })
         });
-        self.binders.push(Declared { kind, qualifier, parent, depth, jump });
+        self.binders.push(Declared { kind, qualifier, parent, section, is_exported, depth, jump });
     }
 
     /// Equal referents can name only what all of them can.
-    fn narrow_equal_positions(&mut self) {
+    pub(super) fn narrow_equal_positions(&mut self) {
         let mut neighbours = vec![Vec::new(); self.forms.len()];
         for &(constraint, _) in &self.constraints {
             if let Constraint::Equal { left, right } = constraint {
@@ -102,6 +117,10 @@ impl Problem {
 
     pub(super) fn vars(&self) -> impl Iterator<Item = Var> + use<> {
         (0..self.forms.len() as u32).map(Var)
+    }
+
+    pub(super) fn is_stated(&self, var: Var) -> bool {
+        !matches!(self.forms[var.index()], Form::Internal)
     }
 
     #[cfg(feature = "chalk")]
@@ -147,6 +166,10 @@ impl Problem {
 
     /// Whether `atom` is in `scope`. `♦` is in all.
     pub(super) fn is_inside(&self, atom: Atom, scope: Scope) -> bool {
+        let [sought, here] = [atom, scope.0].map(|it| self.binders[it.index()]);
+        if sought.is_exported && sought.section < here.section {
+            return true;
+        }
         let mut binder = scope.0;
         while binder > atom {
             let Declared { parent, jump, .. } = self.binders[binder.index()];
@@ -180,8 +203,8 @@ impl Problem {
         subst: Subst,
     ) -> impl Iterator<Item = (Atom, Replacement)> + '_ {
         successors(Some(subst), |subst| Some(self.entries[subst.index()].2))
-            .take_while(|&subst| subst != Subst::IDENTITY)
             .map(|subst| (self.entries[subst.index()].0, self.entries[subst.index()].1))
+            .take_while(|&(binder, _)| binder != Atom::FRESH)
     }
 
     /// What `subst` puts for `atom`, and how deep that stands in a qualifier at `depth`.

@@ -4,27 +4,26 @@ use rustc_hash::FxHashMap;
 
 use super::plan::{Channel, Demanded, Record, Side};
 use crate::solve::{Demand, EdgeKind, Journal, Solver};
-use crate::system::System;
 use crate::system::constraint::Constraint;
 use crate::system::ids::EdgeId;
 use crate::system::variable::{Cause, Delivery};
 
 impl Solver {
-    pub(crate) fn solve_on_record(system: System) -> (Self, Record) {
-        let mut solver = Self::solve(system, Some(Journal::new()));
-        let journal = solver.journal.take().unwrap_or_default();
-        let mut record = solver.demands(&journal);
-        let counts = solver.counts;
-        for edge in solver.calls.edges.clone() {
-            if let Constraint::Admit(call) = solver.constraint(edge)
-                && solver.is_growing(call.domain)
-                && !solver.is_precise(call.argument, call.domain)
+    /// What was done about the demands in the journal, which this takes.
+    pub(crate) fn record(&mut self) -> Record {
+        let journal = self.journal.take().unwrap_or_default();
+        let mut record = self.demands(&journal);
+        let counts = self.counts;
+        for edge in self.calls.edges.clone() {
+            if let Constraint::Admit(call) = self.constraint(edge)
+                && self.is_growing(call.domain)
+                && !self.is_precise(call.argument, call.domain)
             {
-                record.growing_calls.insert(solver.edges[edge].constraint);
+                record.growing_calls.insert(self.edges[edge].constraint);
             }
         }
-        solver.counts = counts;
-        (solver, record)
+        self.counts = counts;
+        record
     }
 
     fn demands(&self, journal: &Journal) -> Record {
@@ -52,11 +51,14 @@ impl Solver {
             };
             Some((demand, fact.atom, fact.var))
         });
+        let given = self.system.facts.iter().filter(|fact| {
+            matches!(fact.cause(), Cause::Given) && self.system.position(fact.var).is_some()
+        });
         Record {
             considered: journal.iter().filter_map(|&(delivery, _)| demand(delivery)).collect(),
             unfolded: unfolded.collect(),
             placed: placed.collect(),
-            failed: self.stuck.iter().map(|(at, _)| self.edges[at.edge].constraint).collect(),
+            general: given.map(|fact| (fact.atom, fact.var)).collect(),
             ..Record::default()
         }
     }

@@ -4,6 +4,7 @@
 
 pub(crate) mod shortest;
 pub(crate) mod story;
+mod unit;
 
 use std::collections::BinaryHeap;
 use std::sync::OnceLock;
@@ -13,7 +14,7 @@ use rustc_hash::FxHashSet;
 
 use self::shortest::Derivations;
 use self::story::{Failure, Step};
-use crate::solve::{Counts, Pin, Solver};
+use crate::solve::{Counts, Solver};
 use crate::system::System;
 use crate::system::constraint::{Constraint, Replacement};
 use crate::system::ids::{Atom, Choice, FactId, Origin, Scope, Subst, Var};
@@ -29,7 +30,9 @@ type Frontier = [Atom; 4];
 #[derive(Debug)]
 pub struct Solution {
     pub(crate) solver: Solver,
-    failures: Vec<Failure>,
+    pub(crate) failures: Vec<Failure>,
+    /// How many of them belong to frozen units.
+    pub(crate) frozen_failures: usize,
     /// The binders that have `♦` somewhere in their closure.
     tracked: FixedBitSet,
     /// By binder, the fresh binders in which unfolding it ends, if they are few. It is built on demand.
@@ -39,34 +42,13 @@ pub struct Solution {
 impl System {
     /// Finds the least solution.
     pub fn solve(self) -> Solution {
-        Solution::new(Solver::solve(self, None))
+        let mut solution = Solution::new(self);
+        solution.take_in();
+        solution
     }
 }
 
 impl Solution {
-    pub(crate) fn new(solver: Solver) -> Self {
-        let system = &solver.system;
-        let mut tracked = FixedBitSet::with_capacity(system.binders.len());
-        tracked.insert(Atom::FRESH.index());
-        for binder in (1..system.binders.len() as u32).map(Atom) {
-            let reaches = system.own(binder).set.atoms().any(|atom| tracked.contains(atom.index()));
-            tracked.set(binder.index(), reaches);
-        }
-        let failures =
-            solver.stuck.iter().zip(solver.remedies()).map(|(&(delivery, kind), remedy)| Failure {
-                remedy,
-                kind,
-                atom: solver.atom(delivery),
-                origin: solver.origin(delivery.edge),
-                target: system.base(solver.constraint(delivery.edge).target()),
-                delivery,
-            });
-        let mut failures: Vec<_> = failures.collect();
-        failures
-            .sort_by_key(|failure| (solver.edges[failure.delivery.edge].constraint, failure.atom));
-        Self { solver, failures, tracked, frontiers: OnceLock::new() }
-    }
-
     /// The choices to make before the system is stated again, in ascending order.
     pub fn flips(&self) -> impl ExactSizeIterator<Item = Choice> + '_ {
         self.solver.flips.iter().copied()
@@ -296,21 +278,15 @@ impl Solution {
     /// Why the open domain `var` cannot have `♦`: each constraint at which its parameter had to be
     /// unfolded, with the variable that it was bound for, and so on from there.
     pub fn why_precise(&self, var: Var) -> Vec<(Origin, Var)> {
-        self.pins(var)
+        self.solver
+            .pins(var)
             .map(|pin| (self.solver.system.constraints[pin.constraint].origin, pin.landing))
             .collect()
     }
 
     /// Whether the route of [`Self::why_precise`] ends in a call's overlap.
     pub fn is_pinned_by_overlap(&self, var: Var) -> bool {
-        self.pins(var).last().is_some_and(|pin| pin.is_overlap)
-    }
-
-    fn pins(&self, var: Var) -> impl Iterator<Item = Pin> + '_ {
-        let pin = |var| self.solver.domains.binding_pin(var);
-        let mut seen = FxHashSet::default();
-        std::iter::successors(pin(var), move |last| pin(last.landing))
-            .take_while(move |pin| seen.insert(pin.landing))
+        self.solver.pins(var).last().is_some_and(|pin| pin.is_overlap)
     }
 
     fn variable(&self, var: Var) -> &Variable {

@@ -12,7 +12,7 @@ pub(crate) struct Calls {
     /// The primary edge of each call, in ascending order.
     pub edges: Vec<EdgeId>,
     verdicts: Vec<Option<Disjoint>>,
-    /// By variable, the binder whose qualifier it is, or `♦` if it is that of several or none.
+    /// By variable of the unit, the binder whose qualifier it is, or `♦` if it is that of several or none.
     owners: Vec<Atom>,
     /// The times at which a binder came to reach more. A later one replaces those of younger
     /// binders, so both columns ascend.
@@ -31,14 +31,22 @@ struct Disjoint {
 }
 
 impl Calls {
-    pub(super) fn new(system: &System) -> Self {
-        let mut owners = vec![Atom::FRESH; system.vars.len()];
-        let mut is_owned = FixedBitSet::with_capacity(owners.len());
-        for (atom, binder) in (0..).map(Atom).zip(&system.binders) {
-            let index = binder.qualifier.index();
-            owners[index] = if is_owned.put(index) { Atom::FRESH } else { atom };
+    /// Gets ready for the present unit.
+    pub(super) fn begin(&mut self, system: &System) {
+        let frozen = system.frozen;
+        self.owners = vec![Atom::FRESH; system.vars.len() - frozen.vars];
+        let mut is_owned = FixedBitSet::with_capacity(self.owners.len());
+        for atom in (frozen.binders as u32..system.binders.len() as u32).map(Atom) {
+            if let Some(index) = system.binders[atom].qualifier.index().checked_sub(frozen.vars) {
+                self.owners[index] = if is_owned.put(index) { Atom::FRESH } else { atom };
+            }
         }
-        Self { owners, ..Self::default() }
+        self.growth.clear();
+    }
+
+    pub(super) fn truncate(&mut self, calls: usize) {
+        self.edges.truncate(calls);
+        self.verdicts.truncate(calls);
     }
 
     pub(super) fn push(&mut self, edge: EdgeId) {
@@ -50,7 +58,7 @@ impl Calls {
 impl Solver {
     /// Takes note that `var`, some binder's qualifier, has gained a binder.
     pub(super) fn note_growth(&mut self, var: Var) {
-        let owner = self.calls.owners[var.index()];
+        let owner = self.calls.owners[var.index() - self.system.frozen.vars];
         let binder = &self.system.binders[owner];
         // A binder that is in no variable is in no closure.
         if owner == Atom::FRESH || binder.used || binder.singleton.is_some() {

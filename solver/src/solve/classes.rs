@@ -32,42 +32,50 @@ impl UnifyKey for Class {
 pub(crate) struct Classes(Vec<Var>);
 
 impl Classes {
-    /// Rewrites `system` to mention one variable a class. The class takes the outer scope.
-    pub(crate) fn merge(system: &mut System, scopes: &Scopes) -> Self {
+    /// Rewrites the present unit to mention one variable a class. The class takes the outer scope.
+    pub(crate) fn merge(&mut self, system: &mut System, scopes: &Scopes) {
+        let frozen = system.frozen;
+        let key = |var: Var| Class((var.index() - frozen.vars) as u32);
         let mut table = InPlaceUnificationTable::<Class>::new();
-        for stated in &system.constraints {
+        for stated in &system.constraints[frozen.constraints..] {
             if let Constraint::Equal { left, right } = stated.constraint {
-                while table.len() <= left.max(right).index() {
+                while table.len() <= key(left.max(right)).0 as usize {
                     table.new_key(());
                 }
-                table.union(Class(left.0), Class(right.0));
+                table.union(key(left), key(right));
             }
         }
-        let classes =
-            Self((0..table.len() as u32).map(|var| Var(table.find(Class(var)).0)).collect());
-        if classes.0.is_empty() {
-            return classes;
+        if table.len() > 0 {
+            self.0.extend((self.0.len() as u32..frozen.vars as u32).map(Var));
+        } else if self.0.is_empty() {
+            return;
         }
-        for (member, &root) in
-            (0..).map(Var).zip(&classes.0).filter(|&(member, &root)| member != root)
-        {
-            join(system, scopes, member, root);
+        for member in (frozen.vars..frozen.vars + table.len()).map(|var| Var(var as u32)) {
+            let root = Var(table.find(key(member)).0 + frozen.vars as u32);
+            self.0.push(root);
+            if member != root {
+                join(system, scopes, member, root);
+            }
         }
-        let map = |var: &mut Var| *var = classes.find(*var);
-        system.constraints.iter_mut().for_each(|stated| stated.constraint.map_referents(map));
-        system.binders.iter_mut().for_each(|binder| map(&mut binder.qualifier));
-        for entry in &mut system.entries {
+        let map = |var: &mut Var| *var = self.find(*var);
+        let constraints = &mut system.constraints[frozen.constraints..];
+        constraints.iter_mut().for_each(|stated| stated.constraint.map_referents(map));
+        system.binders[frozen.binders..].iter_mut().for_each(|binder| map(&mut binder.qualifier));
+        for entry in &mut system.entries[frozen.entries..] {
             if let Replacement::Argument(var, _) | Replacement::Callee(var) = &mut entry.replacement
             {
                 map(var);
             }
         }
-        for variable in &mut system.vars {
+        for variable in &mut system.vars[frozen.vars..] {
             if let Kind::Substituted { base, .. } = &mut variable.kind {
                 map(base);
             }
         }
-        classes
+    }
+
+    pub(crate) fn truncate(&mut self, vars: usize) {
+        self.0.truncate(vars);
     }
 
     pub(crate) fn find(&self, var: Var) -> Var {

@@ -12,10 +12,14 @@ use crate::system::variable::BinderKind;
 /// Up to this many binders are looked for one by one, with a cache; more, in one walk.
 const SOUGHT_SINGLY: usize = 4;
 
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub(super) struct Reachability {
     /// Whether the first binder's qualifier reaches the second.
     known: FxHashMap<(Atom, Atom), bool>,
+    /// The same for a frozen binder, which reaches no more later.
+    settled: FxHashMap<(Atom, Atom), bool>,
+    /// By frozen binder, a few others that are known to cover it.
+    covers: FxHashMap<Atom, SmallVec<[Atom; 4]>>,
     walks: [Walk; 2],
 }
 
@@ -28,16 +32,16 @@ struct Walk {
 }
 
 impl Reachability {
-    pub(super) fn new(system: &mut System) -> Self {
-        for binder in 0..system.binders.len() {
+    /// Gets ready for the present unit.
+    pub(super) fn begin(&mut self, system: &mut System) {
+        for binder in system.frozen.binders..system.binders.len() {
             let own = &mut system.vars[system.binders[binder].qualifier];
             if !std::mem::replace(&mut own.is_owned, true) {
                 own.set.atoms().for_each(|atom| system.binders[atom].reached = true);
             }
         }
-        let walk =
-            || Walk { seen: FixedBitSet::with_capacity(system.binders.len()), ..Walk::default() };
-        Self { known: FxHashMap::default(), walks: [walk(), walk()] }
+        self.walks.iter_mut().for_each(|walk| walk.seen.grow(system.binders.len()));
+        self.forget();
     }
 
     pub(super) fn forget(&mut self) {
@@ -112,13 +116,15 @@ impl Solver {
         if self.system.contains(var, sought) || !self.system.binders[sought].reached {
             return self.system.contains(var, sought);
         }
-        let known = &mut self.reachability.known;
+        let Reachability { known, settled, .. } = &mut self.reachability;
+        let (caches, frozen) = ([known, settled], self.system.frozen.binders);
+        let cache = |binder: Atom| usize::from(binder.index() < frozen);
         let mut path: SmallVec<[(Atom, Var, usize); 8]> = smallvec![(Atom::FRESH, var, 0)];
         while let Some((binder, var, cursor)) = path.last_mut() {
             self.counts.closure_visits += 1;
             let Some(&member) = self.system.vars[*var].set.members().get(*cursor) else {
                 if *binder != Atom::FRESH {
-                    known.insert((*binder, sought), false);
+                    caches[cache(*binder)].insert((*binder, sought), false);
                 }
                 path.pop();
                 continue;
@@ -128,9 +134,11 @@ impl Solver {
                 continue;
             }
             let own = self.system.binders[member.atom].qualifier;
-            let answer = known.get(&(member.atom, sought)).copied();
+            let answer = caches[cache(member.atom)].get(&(member.atom, sought)).copied();
             if answer == Some(true) || self.system.contains(own, sought) {
-                known.extend(path[1..].iter().map(|&(binder, ..)| ((binder, sought), true)));
+                for &(binder, ..) in &path[1..] {
+                    caches[cache(binder)].insert((binder, sought), true);
+                }
                 return true;
             }
             if answer.is_none() {
@@ -191,7 +199,12 @@ impl Solver {
             self.counts.closure_visits += 1;
             if !(self.system.contains(var, atom)
                 || self.is_pure(atom)
-                || self.is_covered_by_self(atom, var))
+                || self.is_covered_by_self(atom, var)
+                || self
+                    .reachability
+                    .covers
+                    .get(&atom)
+                    .is_some_and(|cover| cover.iter().all(|&it| self.system.contains(var, it))))
             {
                 if oldest.is_none_or(|oldest| atom < oldest) || !self.can_unfold(atom) {
                     break;
@@ -204,6 +217,21 @@ impl Solver {
         }
         let covered = next == walk.found.len();
         self.reachability.walks[0] = walk;
+        if covered && next > 1 {
+            self.note_cover(binder, var);
+        }
         covered
+    }
+
+    /// Remembers that `var` covers `binder`, so that a chain of definitions is not walked for each.
+    fn note_cover(&mut self, binder: Atom, var: Var) {
+        let (variable, frozen) = (&self.system.vars[var], self.system.frozen.binders);
+        let atoms = || variable.set.atoms().filter(|&atom| atom != Atom::FRESH);
+        if variable.set.members().len() <= 4
+            && !variable.has_self
+            && atoms().chain([binder]).all(|it| it.index() < frozen)
+        {
+            self.reachability.covers.insert(binder, atoms().collect());
+        }
     }
 }

@@ -7,7 +7,7 @@ use super::{EdgeKind, Solver, Unfolder};
 use crate::system::Avoidance;
 use crate::system::constraint::Constraint;
 use crate::system::ids::{Atom, Choice, Var};
-use crate::system::variable::{BinderKind, Cause, Delivery, Role};
+use crate::system::variable::{BinderKind, Cause, Delivery, Kind, Role};
 
 /// Why an atom is demanded of a variable.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -57,8 +57,12 @@ impl Solver {
         if demand.yields_to_fresh() {
             self.decide(target);
         }
+        let is_written = matches!(self.system.vars[target].kind, Kind::Fixed(_));
         match demand {
             Demand::Argument(_) if self.is_growing(target) => {}
+            _ if self.system.is_frozen(target) && !is_written => {
+                self.demand_frozen(delivery, target, demand)
+            }
             _ if atom == Atom::FRESH => self.demand_fresh(delivery, target, demand),
 
             Demand::Narrow(coercion)
@@ -69,6 +73,15 @@ impl Solver {
                 }
             }
             _ => self.demand_binder(delivery, target, demand),
+        }
+    }
+
+    /// A frozen variable takes nothing in, so only unfolding can help.
+    fn demand_frozen(&mut self, delivery: Delivery, target: Var, demand: Demand) {
+        let route = Route::to(&self.system, target);
+        if self.atom(delivery) == Atom::FRESH || !self.unfold_of_necessity(delivery, &route, demand)
+        {
+            self.stuck.push((delivery, FailureKind::Uncovered));
         }
     }
 
@@ -95,7 +108,7 @@ impl Solver {
         {
             self.flip(naming);
         } else if self.may_be_fresh(route.base) {
-            self.add(Atom::FRESH, route.base, Cause::Delivery(delivery));
+            self.write(Atom::FRESH, &route, Cause::Delivery(delivery));
         } else if !self.is_growing(target) {
             self.stuck.push((delivery, FailureKind::Uncovered));
         }
@@ -116,7 +129,14 @@ impl Solver {
             return;
         }
         if !(route.base == target && position.is_some()) && self.is_covered(atom, target) {
-            return self.unfold(delivery, target, demand);
+            // A frozen binder stays covered by what is written.
+            if atom.index() >= self.system.frozen.binders
+                || position.is_some()
+                || route.base != target
+            {
+                self.unfold(delivery, target, demand);
+            }
+            return;
         }
         let is_own = position.zip(name).is_some_and(|(position, name)| name > position.anchor.0);
         let is_own_quantifier = is_own
@@ -155,7 +175,7 @@ impl Solver {
         let role = self.system.position(route.base).map(|position| position.role);
         matches!(role, Some(Role::Domain(_)))
             && (self.through_reaching_argument(delivery, route)
-                || matches!(demand, Demand::Argument(_)) && self.prefer_fresh(route.base))
+                || matches!(demand, Demand::Argument(_)) && self.prefer_fresh(route))
     }
 
     /// Two universal types are being compared, and the atom should go into an instance of the
@@ -188,7 +208,7 @@ impl Solver {
         {
             self.flip(coercion);
         }
-        self.add(name, route.base, Cause::Delivery(delivery));
+        self.write(name, route, Cause::Delivery(delivery));
         true
     }
 
@@ -246,7 +266,7 @@ impl Solver {
                 BinderKind::Opaque(Some(coercion)) if atom < function => self.flip(coercion),
                 _ => continue,
             }
-            if let Some(fact) = self.add(this, route.base, cause)
+            if let Some(fact) = self.write(this, route, cause)
                 && let Some(Role::Partial(Some(choice))) = position.map(|position| position.role)
             {
                 self.retractable.insert(fact, choice);
@@ -269,7 +289,7 @@ impl Solver {
         {
             return false;
         }
-        self.add(Atom::FRESH, route.base, Cause::Delivery(delivery));
+        self.write(Atom::FRESH, route, Cause::Delivery(delivery));
         if let Demand::Narrow(coercion) = demand {
             self.flip(coercion);
         }

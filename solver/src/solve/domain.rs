@@ -4,11 +4,13 @@
 //! stated earlier, so by then it has usually been *pinned* if its parameter must be unfolded. Where
 //! that comes too late, the preference is retracted by a flip.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
 use super::Solver;
 use super::demand::Demand;
+use super::route::Route;
+use super::undo::UndoMap;
 use crate::system::constraint::Constraint;
 use crate::system::ids::{Atom, ConstraintId, Var};
 use crate::system::variable::{BinderKind, Cause, Kind, Role};
@@ -18,9 +20,9 @@ const CYCLE_SEARCH: usize = 64;
 
 #[derive(Debug, Default)]
 pub(crate) struct Domains {
-    pins: FxHashMap<Var, SmallVec<[Pin; 1]>>,
-    quantifiers: FxHashMap<Var, Option<Atom>>,
-    homes: FxHashMap<Atom, Var>,
+    pins: UndoMap<Var, SmallVec<[Pin; 1]>>,
+    quantifiers: UndoMap<Var, Option<Atom>>,
+    homes: UndoMap<Atom, Var>,
     /// The referents whose quantifier a parameter shares.
     shared: FxHashSet<Var>,
 }
@@ -36,6 +38,19 @@ pub(crate) struct Pin {
 }
 
 impl Domains {
+    pub(super) fn freeze(&mut self) {
+        self.pins.freeze();
+        self.quantifiers.freeze();
+        self.homes.freeze();
+    }
+
+    pub(super) fn roll_back(&mut self) {
+        self.pins.roll_back();
+        self.quantifiers.roll_back();
+        self.homes.roll_back();
+        self.shared = FxHashSet::default();
+    }
+
     /// Why `domain` cannot have `♦`.
     pub(crate) fn binding_pin(&self, domain: Var) -> Option<Pin> {
         self.pins.get(&domain)?.iter().copied().find(|pin| pin.is_binding)
@@ -43,11 +58,19 @@ impl Domains {
 }
 
 impl Solver {
+    /// Why the open domain `var` cannot have `♦`, then why the place that it leads to cannot, and so on.
+    pub(crate) fn pins(&self, var: Var) -> impl Iterator<Item = Pin> + '_ {
+        let pin = |var| self.domains.binding_pin(var);
+        let mut seen = FxHashSet::default();
+        std::iter::successors(pin(var), move |last| pin(last.landing))
+            .take_while(move |pin| seen.insert(pin.landing))
+    }
+
     pub(crate) fn is_growing(&self, domain: Var) -> bool {
         self.system.vars[self.system.base(domain)].is_fresh
     }
 
-    fn is_undecided(&self, domain: Var) -> bool {
+    pub(super) fn is_undecided(&self, domain: Var) -> bool {
         let base = self.system.base(domain);
         matches!(
             self.system.position(base).map(|position| position.role),
@@ -94,20 +117,21 @@ impl Solver {
     }
 
     pub(super) fn decide(&mut self, domain: Var) {
-        if self.is_undecided(domain) {
-            self.prefer_fresh(self.system.base(domain));
+        if self.is_undecided(domain) && !self.system.is_frozen(domain) {
+            self.prefer_fresh(&Route::to(&self.system, domain));
         }
     }
 
-    /// Gives `base` a `♦` that nothing demands, if it prefers one.
-    pub(super) fn prefer_fresh(&mut self, base: Var) -> bool {
+    /// Gives the base of `route` a `♦` that nothing demands, if it prefers one.
+    pub(super) fn prefer_fresh(&mut self, route: &Route) -> bool {
+        let base = route.base;
         let Some(Role::Domain(Some(choice))) =
             self.system.position(base).map(|position| position.role)
         else {
             return false;
         };
         let may = self.may_be_fresh(base);
-        if may && let Some(fact) = self.add(Atom::FRESH, base, Cause::Given) {
+        if may && let Some(fact) = self.write(Atom::FRESH, route, Cause::Given) {
             self.retractable.insert(fact, choice);
         }
         may
@@ -116,7 +140,7 @@ impl Solver {
     /// Decides the domains of the functions that are never called. Tells whether that can matter.
     pub(super) fn decide_remaining_domains(&mut self) -> bool {
         let before = self.system.facts.len();
-        for binder in 1..self.system.binders.len() {
+        for binder in self.system.frozen.binders..self.system.binders.len() {
             if self.system.binders[binder].kind == BinderKind::Parameter {
                 self.decide(self.system.binders[binder].qualifier);
                 self.settle();
@@ -155,7 +179,11 @@ impl Solver {
         if base == pin.landing || self.system.position(base).is_none() {
             return;
         }
-        let pins = self.domains.pins.entry(base).or_default();
+        // A closed signature has decided its domains, whatever its uses do with the parameters.
+        if self.system.is_frozen(base) || self.guard_of(domain).is_some() {
+            return;
+        }
+        let pins = self.domains.pins.or_insert(base, SmallVec::new());
         if !pins
             .iter()
             .any(|known| known.landing == pin.landing && known.is_binding == pin.is_binding)
@@ -170,7 +198,17 @@ impl Solver {
         let is_precise = self.system.position(into).is_none()
             || self.is_pinned(into)
             || self.can_name_quantifier_of(into, from);
-        if is_precise && !self.is_growing(into) && self.is_undecided(from) {
+        if !is_precise || self.is_growing(into) {
+            return;
+        }
+        let route = Route::to(&self.system, from);
+        let role = self.system.position(route.base).map(|position| position.role);
+        if route.guard.is_some()
+            && matches!(role, Some(Role::Domain(Some(_))))
+            && !self.is_pinned(route.base)
+        {
+            self.breach(&route, None);
+        } else if self.is_undecided(from) {
             self.pin(from, into, constraint, Demand::Argument(None));
         }
     }
@@ -195,16 +233,19 @@ impl Solver {
             return Some(written);
         }
         let own = self.system.position(base)?.quantifier?;
-        self.domains.quantifiers.insert(base, Some(own));
+        if self.system.is_frozen(base) {
+            return Some(own);
+        }
+        self.domains.quantifiers.or_insert(base, Some(own));
         let quantifier = match pins[..] {
             [pin] if let Some(shared) = self.share_quantifier(pin.landing, base) => Some(shared),
             // The parameter goes only where a quantifier could not follow it.
             [_, ..] if !pins.iter().any(|&pin| self.can_follow(own, pin)) => None,
             _ => self.quantifier_on_cycle(base).or(Some(own)),
         };
-        self.domains.quantifiers.insert(base, quantifier);
+        *self.domains.quantifiers.or_insert(base, None) = quantifier;
         if quantifier == Some(own) {
-            self.domains.homes.entry(own).or_insert(base);
+            self.domains.homes.or_insert(own, base);
         }
         quantifier
     }
@@ -262,7 +303,7 @@ impl Solver {
     /// A quantifier that has flowed into `base` from a position that `base` flows back to.
     fn quantifier_on_cycle(&self, base: Var) -> Option<Atom> {
         let set = &self.system.vars[base].set;
-        if !set.atoms().any(|atom| self.domains.homes.contains_key(&atom)) {
+        if !set.atoms().any(|atom| self.domains.homes.get(&atom).is_some()) {
             return None;
         }
         let mut reached = vec![base];

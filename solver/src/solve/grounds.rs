@@ -18,7 +18,8 @@ impl Solver {
         self.grounds(last, &mut FxHashSet::default()).map(|id| self.system.facts[id].var).collect()
     }
 
-    /// The facts that `last` rests on and that are not `visited` yet, the nearest first.
+    /// The facts that `last` rests on and that are not `visited` yet, the nearest first. No choice
+    /// changes a frozen fact or a guarded signature, so those are left out.
     pub(crate) fn grounds(
         &self,
         last: Delivery,
@@ -26,10 +27,14 @@ impl Solver {
     ) -> impl Iterator<Item = FactId> {
         let mut pending = VecDeque::from_iter(self.premises(last));
         std::iter::from_fn(move || {
-            let id = std::iter::from_fn(|| pending.pop_front()).find(|&id| visited.insert(id))?;
+            let id = std::iter::from_fn(|| pending.pop_front())
+                .find(|&id| id.index() >= self.system.frozen.facts && visited.insert(id))?;
             let fact = self.system.facts[id];
             match fact.cause() {
                 Cause::Given => {}
+                Cause::Delivery(delivery) if self.guard_crossed(id).is_some() => {
+                    pending.extend(self.guard_left(id).is_none().then_some(delivery.fact));
+                }
                 Cause::Delivery(delivery) | Cause::Routed(delivery) => {
                     pending.extend(self.premises(delivery))
                 }

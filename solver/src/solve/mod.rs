@@ -11,7 +11,9 @@ mod classes;
 mod closure;
 mod demand;
 mod domain;
+mod general;
 mod grounds;
+mod guard;
 mod guess;
 mod outcome;
 mod preference;
@@ -20,6 +22,7 @@ mod reread;
 mod retract;
 mod route;
 mod scopes;
+mod undo;
 
 use std::cmp::Reverse;
 use std::collections::{BTreeSet, BinaryHeap};
@@ -32,13 +35,12 @@ use self::classes::Classes;
 use self::closure::Reachability;
 pub(crate) use self::demand::Demand;
 use self::domain::Domains;
-pub(crate) use self::domain::Pin;
+pub use self::guard::Breach;
 pub use self::outcome::{Counts, FailureKind};
 pub(crate) use self::scopes::Scopes;
 use crate::system::System;
 use crate::system::ablation::Ablation;
 use crate::system::constraint::{Constraint, Depth};
-use crate::system::forecast::Forecast;
 use crate::system::ids::{Atom, Choice, ConstraintId, EdgeId, FactId, Var, indexes};
 use crate::system::variable::{BinderKind, Cause, Delivery};
 
@@ -99,6 +101,11 @@ pub(crate) struct Solver {
     /// Those of overlaps that do not count while their call is precise. Its argument may yet grow.
     waived: Vec<(Delivery, FailureKind)>,
     pub flips: BTreeSet<Choice>,
+    pub breaches: BTreeSet<Breach>,
+    /// A lenient guard has let something pass, in any unit.
+    pub has_excused: bool,
+    /// The facts that make a signature general, each with the choice that does without.
+    general: FxHashMap<FactId, Choice>,
     /// The facts that would not hold if a choice were made.
     pub retractable: FxHashMap<FactId, Choice>,
     /// The same, where the choice is only a [remedy](crate::Failure::remedy).
@@ -116,28 +123,35 @@ pub(crate) struct Solver {
     reachability: Reachability,
     /// Kept only for a reference solver.
     pub journal: Option<Journal>,
+    frozen: Frozen,
+    /// The sweeps over the present unit.
+    sweeps: u32,
+}
+
+/// How much of the solver's own tables belongs to the units before the present one.
+#[derive(Clone, Copy, Debug, Default)]
+struct Frozen {
+    edges: usize,
+    calls: usize,
+    journal: usize,
+    overlaps: u64,
 }
 
 impl Solver {
-    pub(crate) fn solve(mut system: System, journal: Option<Journal>) -> Self {
-        let _span = tracing::debug_span!("solve", constraints = system.constraints.len()).entered();
-        let scopes = Scopes::new(&system.binders);
-        let classes = Classes::merge(&mut system, &scopes);
-        system.forbidden =
-            system.forbidden.iter().map(|&(var, it)| (classes.find(var), it)).collect();
-        let mut solver = Self {
-            edges: Vec::new(),
-            calls: Calls::new(&system),
-            reachability: Reachability::new(&mut system),
+    pub(crate) fn new(system: System) -> Self {
+        Self {
             system,
-            journal,
-            scopes,
-            classes,
+            scopes: Scopes::default(),
+            classes: Classes::default(),
+            edges: Vec::new(),
             domains: Domains::default(),
             stuck: Vec::new(),
             conflicts: Vec::new(),
             waived: Vec::new(),
             flips: BTreeSet::new(),
+            breaches: BTreeSet::new(),
+            has_excused: false,
+            general: FxHashMap::default(),
             retractable: FxHashMap::default(),
             hasty: FxHashMap::default(),
             strained: BTreeSet::new(),
@@ -146,24 +160,68 @@ impl Solver {
             queue: BinaryHeap::new(),
             queued: FixedBitSet::new(),
             unfolded: FxHashSet::default(),
+            calls: Calls::default(),
             overlaps: FxHashMap::default(),
-        };
-        let (total, given) = (solver.system.constraints.len(), solver.system.facts.len());
-        for constraint in (0..total as u32).map(ConstraintId) {
-            if constraint.index() == Forecast::due(total) {
-                let forecast = Forecast::new(constraint.index(), total, 4 * total);
-                forecast.reserve(&mut solver.edges);
-                forecast.reserve_after(given, &mut solver.system.facts);
+            reachability: Reachability::default(),
+            journal: None,
+            frozen: Frozen::default(),
+            sweeps: 0,
+        }
+    }
+
+    /// Solves the present unit.
+    pub(crate) fn solve(&mut self) {
+        let system = &mut self.system;
+        let constraints = system.frozen.constraints..system.constraints.len();
+        let _span = tracing::debug_span!("solve", constraints = constraints.len()).entered();
+        self.scopes.extend(&system.binders);
+        self.classes.merge(system, &self.scopes);
+        system.forbidden =
+            system.forbidden.iter().map(|&(var, it)| (self.classes.find(var), it)).collect();
+        self.calls.begin(system);
+        self.reachability.begin(system);
+        let mut signatures = std::mem::take(&mut system.signatures).into_iter().peekable();
+        for constraint in constraints.start..=constraints.end {
+            while let Some((_, signature)) = signatures.next_if(|&(due, _)| due == constraint) {
+                self.close(&signature);
             }
-            solver.start(constraint);
-            solver.settle();
+            if constraint < constraints.end {
+                self.start(ConstraintId(constraint as u32));
+                self.settle();
+            }
         }
-        solver.sweep();
-        if solver.decide_remaining_domains() {
-            solver.sweep();
+        self.sweep();
+        if self.decide_remaining_domains() {
+            self.sweep();
         }
-        solver.retract();
-        solver
+        self.retract();
+    }
+
+    pub(crate) fn freeze(&mut self) {
+        self.system.freeze();
+        self.domains.freeze();
+        self.frozen = Frozen {
+            edges: self.edges.len(),
+            calls: self.calls.edges.len(),
+            journal: self.journal.as_ref().map_or(0, Vec::len),
+            overlaps: self.counts.overlaps,
+        };
+        self.roll_back();
+    }
+
+    /// Forgets all that is not frozen, except for the work that it took.
+    pub(crate) fn roll_back(&mut self) {
+        self.system.roll_back();
+        self.domains.roll_back();
+        self.scopes.truncate(self.system.frozen.binders);
+        self.classes.truncate(self.system.frozen.vars);
+        self.edges.truncate(self.frozen.edges);
+        self.calls.truncate(self.frozen.calls);
+        self.journal.iter_mut().for_each(|journal| journal.truncate(self.frozen.journal));
+        (self.stuck, self.conflicts, self.waived, self.flips, self.breaches) = Default::default();
+        (self.general, self.retractable, self.hasty, self.strained) = Default::default();
+        (self.unfolded, self.overlaps) = Default::default();
+        (self.stage, self.sweeps, self.counts.overlaps) = (Stage::Stating, 0, self.frozen.overlaps);
     }
 
     pub(crate) fn forget_history(&mut self) {
@@ -204,9 +262,9 @@ impl Solver {
         self.stage = Stage::Sweeping;
         loop {
             let before = (self.system.facts.len(), self.edges.len());
-            let (count, is_backward) =
-                (self.calls.edges.len(), self.counts.sweeps.is_multiple_of(2));
-            for call in (0..count).map(|step| if is_backward { count - 1 - step } else { step }) {
+            let (first, end) = (self.frozen.calls, self.calls.edges.len());
+            let is_backward = self.sweeps.is_multiple_of(2);
+            for call in (first..end).map(|it| if is_backward { first + end - 1 - it } else { it }) {
                 if !self.is_still_disjoint(call) {
                     self.check_overlap(self.calls.edges[call]);
                     self.settle();
@@ -224,7 +282,8 @@ impl Solver {
                 self.deliver(delivery);
                 self.settle();
             }
-            self.counts.sweeps += 1;
+            self.sweeps += 1;
+            self.counts.sweeps = self.counts.sweeps.max(self.sweeps.into());
             if before == (self.system.facts.len(), self.edges.len()) {
                 return;
             }
@@ -273,7 +332,10 @@ impl Solver {
         let next_reader = self.system.vars[source].readers;
         let edge = EdgeId::new(self.edges.len());
         self.edges.push(Edge { constraint, kind, source, cursor: 0, next_reader });
-        self.system.vars[source].readers = Some(edge);
+        // A frozen variable has nothing new to tell.
+        if !self.system.is_frozen(source) {
+            self.system.vars[source].readers = Some(edge);
+        }
         edge
     }
 
@@ -296,6 +358,7 @@ impl Solver {
     }
 
     fn add(&mut self, atom: Atom, var: Var, cause: Cause) -> Option<FactId> {
+        debug_assert!(!self.system.is_frozen(var) || self.system.contains(var, atom));
         let fact = self.system.insert(atom, var, cause)?;
         if atom != Atom::FRESH && self.system.vars[var].is_owned {
             self.note_growth(var);

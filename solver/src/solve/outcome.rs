@@ -34,6 +34,6 @@ pub struct Counts {
     pub closure_visits: u64,
     /// Calls whose function and argument share something fresh.
     pub overlaps: u64,
-    /// Passes over all calls.
+    /// Passes over all calls. Where there are units, the most that one took.
     pub sweeps: u64,
 }

@@ -5,12 +5,18 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::{EdgeKind, FailureKind, Solver};
 use crate::system::constraint::Constraint;
 use crate::system::ids::{Atom, Choice, EdgeId, FactId};
-use crate::system::variable::{Cause, Delivery};
+use crate::system::unit::Guard;
+use crate::system::variable::{BinderKind, Cause, Delivery};
 
 impl Solver {
     /// Turns each stuck delivery that a choice could help into a flip.
     /// A preference is given up only when no repair is pending, as the repair may make that needless.
     pub(crate) fn retract(&mut self) {
+        if !self.breaches.is_empty() {
+            // All else may follow from what was refused.
+            (self.stuck, self.flips) = Default::default();
+        }
+        self.excuse();
         let mut searched = FxHashMap::default();
         let mut retractions = Vec::new();
         self.conflicts = self.stuck.iter().map(|&(delivery, _)| delivery).collect();
@@ -90,7 +96,7 @@ impl Solver {
         let mut path = Vec::new();
         let mut next = Some(last.fact);
         let mut found = None;
-        while let Some(id) = next {
+        while let Some(id) = next.filter(|id| id.index() >= self.system.frozen.facts) {
             if let Some(&known) = searched.get(&id) {
                 found = known;
                 break;
@@ -98,6 +104,11 @@ impl Solver {
             searched.insert(id, None);
             path.push(id);
             let fact = self.system.facts[id];
+            if let Some(guard) = self.guard_left(id) {
+                // Any preference further back is the signature's, which only an instance can give up.
+                found = if let Guard::Opens(choice) = guard { Some(choice) } else { None };
+                break;
+            }
             found = self.retractable.get(&id).copied();
             next = match fact.cause() {
                 Cause::Delivery(delivery) => {
@@ -121,6 +132,19 @@ impl Solver {
     fn retractable_replaced(&self, edge: EdgeId) -> Option<Choice> {
         let EdgeKind::Replace(mut binder, ..) = self.edges[edge].kind else { return None };
         loop {
+            if let Constraint::Substitute { subst, .. } = self.constraint(binder.edge)
+                && let Some(guard) = self.system.guard(subst)
+            {
+                let is_self =
+                    matches!(self.system.binders[self.atom(binder)].kind, BinderKind::Opaque(_));
+                return if let Guard::Opens(choice) = guard
+                    && is_self
+                {
+                    Some(choice)
+                } else {
+                    None
+                };
+            }
             match (self.retractable.get(&binder.fact), self.system.facts[binder.fact].cause()) {
                 (Some(&choice), _) => return Some(choice),
                 (None, Cause::Delivery(earlier))

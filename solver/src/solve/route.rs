@@ -8,12 +8,15 @@ use super::{Solver, Stage};
 use crate::system::System;
 use crate::system::constraint::Replacement;
 use crate::system::ids::{Atom, Subst, Var};
+use crate::system::unit::Guard;
 use crate::system::variable::{Cause, Delivery, Kind, Role};
 
 /// `target`, taken apart as `base[σₙ]…[σ₀]`.
 pub(super) struct Route {
     pub target: Var,
     pub base: Var,
+    /// What stands between the base and all the substitutions.
+    pub guard: Option<Guard>,
     /// The last one applied comes first.
     levels: SmallVec<[Subst; 4]>,
 }
@@ -30,10 +33,10 @@ pub(super) struct Way {
 
 impl Route {
     pub(super) fn to(system: &System, target: Var) -> Self {
-        let mut route = Self { target, base: target, levels: SmallVec::new() };
+        let mut route = Self { target, base: target, guard: None, levels: SmallVec::new() };
         while let Kind::Substituted { base, subst } = system.vars[route.base].kind {
             route.levels.push(subst);
-            route.base = base;
+            (route.base, route.guard) = (base, system.guard(subst));
         }
         route
     }
@@ -107,6 +110,7 @@ impl Solver {
     pub(super) fn is_open_to(&self, way: Way, atom: Atom) -> bool {
         self.system.contains(way.value, atom)
             || matches!(way.role, Some(Role::Argument | Role::Instance))
+                && !self.system.is_frozen(way.value)
                 && self.can_hold(way.value, atom)
                 && self.may_guess(way.value, atom)
     }
@@ -117,7 +121,7 @@ impl Solver {
     }
 
     fn take(&mut self, way: Way, delivery: Delivery, route: &Route) -> bool {
-        self.add(way.binder, route.base, Cause::Routed(delivery));
+        self.write(way.binder, route, Cause::Routed(delivery));
         self.add(self.atom(delivery), way.value, Cause::Delivery(delivery));
         true
     }
@@ -153,10 +157,7 @@ impl Solver {
     ) -> bool {
         let atom = self.atom(delivery);
         let Some(way) = self.quantifier_for(route, atom) else { return false };
-        if self.is_sealed(way, delivery)
-            && demand.yields_to_fresh()
-            && self.prefer_fresh(route.base)
-        {
+        if self.is_sealed(way, delivery) && demand.yields_to_fresh() && self.prefer_fresh(route) {
             if let Demand::Narrow(coercion) = demand {
                 self.flip(coercion);
             }
@@ -238,7 +239,7 @@ impl Solver {
         }
         if let Some(binders) = self.precise_with(way, delivery, route) {
             for binder in binders {
-                self.add(binder, route.base, Cause::Routed(delivery));
+                self.write(binder, route, Cause::Routed(delivery));
             }
             self.stuck.push((delivery, FailureKind::Overlap));
             return true;
@@ -267,6 +268,8 @@ impl Solver {
             return way;
         }
         self.slack_for(way, delivery, route).unwrap_or_else(|| {
+            // An instance could have slack.
+            self.breach(route, None);
             self.strained.insert(way.binder);
             way
         })

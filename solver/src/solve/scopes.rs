@@ -1,33 +1,52 @@
-//! The tree of scopes, numbered so that "is this binder in scope there?" takes two comparisons.
+//! The tree of scopes, numbered so that "is this binder in scope there?" takes a few comparisons.
 
 use crate::system::ids::{Atom, Scope};
 use crate::system::variable::Binder;
 
-/// For each binder, the preorder numbers of itself and all that it encloses.
-#[derive(Clone, Debug)]
-pub(crate) struct Scopes(Vec<std::ops::Range<u32>>);
+/// By binder, where it can be named.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Scopes(Vec<Extent>);
+
+#[derive(Clone, Copy, Debug)]
+struct Extent {
+    /// The preorder numbers of the binder and all that it encloses are `start..end`.
+    start: u32,
+    end: u32,
+    section: u32,
+    /// It is also in scope in the sections after this one.
+    hidden_up_to: u32,
+}
 
 impl Scopes {
-    pub(crate) fn new(binders: &[Binder]) -> Self {
-        // A parent is older than its children, so one pass each way does for a traversal.
-        let mut sizes = vec![1; binders.len()];
-        for (index, binder) in binders.iter().enumerate().skip(1).rev() {
-            sizes[binder.parent.0.index()] += sizes[index];
+    /// Numbers the binders that are new. Each is at the root, or inside another of them.
+    pub(crate) fn extend(&mut self, binders: &[Binder]) {
+        if self.0.is_empty() {
+            self.0.push(Extent { start: 0, end: u32::MAX, section: 0, hidden_up_to: u32::MAX });
         }
-        let mut extents = Vec::with_capacity(binders.len());
-        extents.push(0..sizes[0]);
-        let mut next_child = vec![1; binders.len()];
-        for (index, binder) in binders.iter().enumerate().skip(1) {
-            let start = next_child[binder.parent.0.index()];
-            next_child[binder.parent.0.index()] += sizes[index];
-            next_child[index] = start + 1;
-            extents.push(start..start + sizes[index]);
+        let (first, new) = (self.0.len(), &binders[self.0.len()..]);
+        // Slot 0 is the root. A parent is older than its children, so one pass each way will do.
+        let slot = |binder: &Binder| (binder.parent.0.index() + 1).saturating_sub(first);
+        let mut sizes = vec![1; new.len() + 1];
+        for (index, binder) in new.iter().enumerate().rev() {
+            sizes[slot(binder)] += sizes[index + 1];
         }
-        Self(extents)
+        let mut next_child = vec![first as u32; new.len() + 1];
+        for (index, binder) in new.iter().enumerate() {
+            let (start, size) = (next_child[slot(binder)], sizes[index + 1]);
+            next_child[slot(binder)] += size;
+            next_child[index + 1] = start + 1;
+            let hidden_up_to = if binder.is_exported { binder.section } else { u32::MAX };
+            self.0.push(Extent { start, end: start + size, section: binder.section, hidden_up_to });
+        }
+    }
+
+    pub(crate) fn truncate(&mut self, binders: usize) {
+        self.0.truncate(binders);
     }
 
     pub(crate) fn has(&self, scope: Scope, binder: Atom) -> bool {
-        self.0[binder.index()].contains(&self.0[scope.0.index()].start)
+        let (scope, binder) = (self.0[scope.0.index()], self.0[binder.index()]);
+        (binder.start..binder.end).contains(&scope.start) || scope.section > binder.hidden_up_to
     }
 
     /// The largest scope that both contain.

@@ -1,6 +1,7 @@
 //! The constraint language.
 
 use crate::system::ids::{Atom, Choice, Origin, Scope, Subst, Var};
+use crate::system::unit::Guard;
 
 /// A relation between qualifier variables. [`System`](crate::System) has a method for each.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -83,6 +84,7 @@ pub struct Entry {
     pub(crate) oldest: Atom,
     /// The first constraint for which it is [sealed](crate::System::seal).
     pub(crate) sealed_from: u32,
+    pub(crate) guard: Option<Guard>,
 }
 
 #[derive(Clone, Copy, Debug)]

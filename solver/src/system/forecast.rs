@@ -30,14 +30,9 @@ impl Forecast {
 
     /// Makes room in a table that the sample has filled from empty.
     pub fn reserve<T>(self, table: &mut Vec<T>) {
-        self.reserve_after(0, table);
-    }
-
-    /// The same, where the table had `start` items before.
-    pub(crate) fn reserve_after<T>(self, start: usize, table: &mut Vec<T>) {
-        let growth = (table.len() - start).saturating_mul(self.total) / self.done;
+        let growth = table.len().saturating_mul(self.total) / self.done;
         // Falling short by a little would cost a doubling.
-        let expected = (start + growth + growth / 16).min(self.ceiling);
+        let expected = (growth + growth / 16).min(self.ceiling);
         table.reserve_exact(expected.saturating_sub(table.len()));
     }
 }

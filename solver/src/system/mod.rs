@@ -7,6 +7,7 @@ pub(crate) mod constraint;
 pub(crate) mod forecast;
 pub(crate) mod ids;
 pub(crate) mod set;
+pub(crate) mod unit;
 pub(crate) mod variable;
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -17,6 +18,7 @@ use crate::system::ids::{
     Atom, Choice, ConstraintId, FactId, Origin, PositionId, Scope, Subst, Var,
 };
 use crate::system::set::{AtomSet, Member};
+use crate::system::unit::{Mark, Signature};
 use crate::system::variable::{Binder, BinderKind, Cause, Fact, Kind, Position, Role, Variable};
 
 /// The means by which an atom may be avoided.
@@ -54,6 +56,12 @@ pub struct System {
     pub(crate) diverted: FxHashSet<Var>,
     /// See [`Self::forbid`].
     pub(crate) forbidden: FxHashSet<(Var, Atom)>,
+    /// The signatures to close, each after so many constraints.
+    pub(crate) signatures: Vec<(usize, Signature)>,
+    /// What belongs to the units before the present one.
+    pub(crate) frozen: Mark,
+    /// The frozen binders whose singleton is not.
+    borrowed: Vec<Atom>,
 }
 
 /// The origin of what the solver makes for itself.
@@ -74,6 +82,7 @@ impl System {
             replacement: Replacement::Rename(Atom::FRESH),
             oldest: Atom(u32::MAX),
             sealed_from: u32::MAX,
+            guard: None,
         };
         let mut system = Self {
             binders: Vec::new(),
@@ -90,6 +99,9 @@ impl System {
             repaired: FxHashMap::default(),
             diverted: FxHashSet::default(),
             forbidden: FxHashSet::default(),
+            signatures: Vec::new(),
+            frozen: Mark::default(),
+            borrowed: Vec::new(),
         };
         system.variable(Kind::Fixed(Scope::ROOT), NOWHERE);
         system.bind(Scope::ROOT, BinderKind::Local, Var::EMPTY);
@@ -101,9 +113,9 @@ impl System {
         self.avoidance = avoidance;
     }
 
-    /// How many variables and constraints there are.
+    /// How many variables and constraints there are, apart from the frozen ones.
     pub fn size(&self) -> usize {
-        self.vars.len() + self.constraints.len()
+        self.vars.len() - self.frozen.vars + self.constraints.len() - self.frozen.constraints
     }
 
     /// A new binder inside `scope`. Its `qualifier` must hold only atoms of that scope.
@@ -112,6 +124,8 @@ impl System {
             parent: scope,
             kind,
             qualifier,
+            section: self.binders.get(scope.0.index()).map_or(0, |parent| parent.section),
+            is_exported: false,
             singleton: None,
             smallest_input: u32::MAX,
             is_quantifier: false,
@@ -171,6 +185,9 @@ impl System {
         let var = self.written(&[atom], atom.into(), NOWHERE);
         self.binders[atom].used = used;
         self.binders[atom].singleton = Some(var);
+        if atom.index() < self.frozen.binders {
+            self.borrowed.push(atom);
+        }
         var
     }
 
@@ -209,11 +226,8 @@ impl System {
     /// `subst`, and `replacement` for `binder` as well.
     pub fn extend(&mut self, subst: Subst, binder: Atom, replacement: Replacement) -> Subst {
         let oldest = self.entries[subst].oldest.min(binder);
-        let sealed_from = self.entries[subst].sealed_from;
-        Subst::push(
-            &mut self.entries,
-            Entry { rest: subst, binder, replacement, oldest, sealed_from },
-        )
+        let entry = Entry { rest: subst, binder, replacement, oldest, ..self.entries[subst] };
+        Subst::push(&mut self.entries, entry)
     }
 
     /// `subst`, for the type of a finished call. That call's result should not come to reach what
@@ -284,8 +298,9 @@ impl System {
 
     /// `left ≡ right`: each is a subqualifier of the other.
     pub fn equal(&mut self, left: Var, right: Var, origin: Origin) {
-        let is_referent =
-            |var| self.position(var).is_some_and(|position| position.role == Role::Referent);
+        let is_referent = |var| {
+            !self.is_frozen(var) && self.position(var).is_some_and(|it| it.role == Role::Referent)
+        };
         let merges = self.ablation != Some(Ablation::NoUnionFind);
         if merges && left != right && is_referent(left) && is_referent(right) {
             self.constraints.push(Stated { constraint: Constraint::Equal { left, right }, origin });
@@ -347,7 +362,16 @@ impl System {
 
     fn may_change(&self, base: Var, subst: Subst) -> bool {
         let oldest = self.entries[subst].oldest;
+        let is_outside =
+            |atom: Atom| atom != Atom::FRESH && self.binders[atom].kind == BinderKind::Local;
         match self.vars[base].kind {
+            // An instance may differ in any open variable, and in what a written name stands for.
+            Kind::Open(_) if self.guard(subst).is_some() => true,
+            Kind::Fixed(_)
+                if self.guard(subst).is_some() && self.vars[base].set.atoms().any(is_outside) =>
+            {
+                true
+            }
             Kind::Open(position) => {
                 let position = self.positions[position];
                 position.scope.0 >= oldest || position.this.is_some_and(|this| this >= oldest)
@@ -408,8 +432,8 @@ impl System {
     /// The replacements of `subst`, the last one first.
     pub(crate) fn replacements(&self, subst: Subst) -> impl Iterator<Item = Entry> + '_ {
         std::iter::successors(Some(subst), |&subst| Some(self.entries[subst].rest))
-            .take_while(|&subst| subst != Subst::IDENTITY)
             .map(|subst| self.entries[subst])
+            .take_while(|entry| entry.binder != Atom::FRESH)
     }
 
     pub(crate) fn contains(&self, var: Var, atom: Atom) -> bool {

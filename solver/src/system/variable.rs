@@ -90,6 +90,9 @@ pub struct Binder {
     pub(crate) parent: Scope,
     pub(crate) kind: BinderKind,
     pub(crate) qualifier: Var,
+    /// The rank of its section. It sees what sections of a lower rank export.
+    pub(crate) section: u32,
+    pub(crate) is_exported: bool,
     pub(crate) singleton: Option<Var>,
     /// The size of the smallest written input that mentions it. See [`crate::System::written_input`].
     pub(crate) smallest_input: u32,

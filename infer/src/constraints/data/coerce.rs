@@ -65,7 +65,7 @@ impl Generator<'_> {
         (to, wanted): (TyId, DataTy),
         site: Site,
     ) -> Value {
-        self.out.coercions += 1;
+        self.out.unit.coercions += 1;
         let (outside, span, mut statements) = (self.scope, self.span_of(value), Vec::new());
         if !matches!(self.out.drafts[value.term].kind, DraftKind::Var(_)) {
             value = self.temporary(value, &mut statements);

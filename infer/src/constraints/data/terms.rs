@@ -4,7 +4,7 @@ use reach_core::Base;
 use reach_solver::{BinderKind, Var};
 
 use super::{Arm, DataDraft, DataTy, Holding, Member};
-use crate::constraints::choice::{Part, Site};
+use crate::constraints::choice::Part;
 use crate::constraints::draft::{DraftKind, Statement};
 use crate::constraints::open::Template;
 use crate::constraints::reason::Reason;
@@ -29,7 +29,7 @@ impl Generator<'_> {
             _ => {
                 let ty = self.open(
                     Template { shape, written: None },
-                    Site::from(node).at(Part::Type),
+                    self.site(node).at(Part::Type),
                     span,
                 );
                 self.check(node, ty)

@@ -5,7 +5,7 @@
 //! a type argument of data, where no local's name should keep the data from leaving its builder.
 
 use reach_core::ParameterSort;
-use reach_solver::{Choice, Origin, Var};
+use reach_solver::{Choice, Guard, Origin, Var};
 
 use crate::constraints::Generator;
 use crate::constraints::choice::{Decision, Part, Site};
@@ -93,6 +93,13 @@ impl Generator<'_> {
         let mut members = self.out.types.members(data).to_vec();
         for member in &mut members {
             member.qty = deeper(|| self.instantiate_qualified(member.qty, env, origin));
+            // A use can have a component forgotten only in an instance of its own.
+            if let (Holding::Named(Some(_)), Some(guard)) =
+                (member.holding, self.system.guard_of(env.subst))
+            {
+                member.holding =
+                    Holding::Named(if let Guard::Opens(it) = guard { Some(it) } else { None });
+            }
         }
         self.data_type(data.head, &members)
     }

@@ -9,12 +9,15 @@ mod levels;
 mod roots;
 mod written;
 
+use reach_solver::Atom;
+use rustc_hash::FxHashSet;
+
 use self::levels::Levels;
 use self::roots::Roots;
 pub(crate) use self::written::{Omission, Written};
 use crate::explain::report::{self, Annotations, Detail};
 use crate::search::Inferred;
-use crate::shapes::tree::{Shape, Tree};
+use crate::shapes::tree::{BinderId, Shape, Tree};
 use crate::syntax::ast::{Ast, ExprKind};
 use crate::{Analysis, Edit, Options, Solver, Source, Span, analyze};
 
@@ -40,7 +43,7 @@ pub(crate) fn annotations(
     }
     let mut source = Source::new("", text);
     let mut total = Vec::new();
-    let wanted = Roots::new(&inferred.tree, &inferred.generated, &inferred.solution);
+    let wanted = Roots::new(inferred);
     let mut latest: Option<Analysis> = None;
     let mut rest = first;
     for _ in 0..PASSES {
@@ -91,12 +94,14 @@ fn suspects(analysis: &Analysis, wanted: &Roots) -> Option<[Vec<u32>; 2]> {
     let Some(inferred) = &analysis.inferred else { return Some(Default::default()) };
     let Inferred { tree, generated, solution, .. } = inferred;
     if analysis.diagnostics().is_empty() {
-        let found = Roots::new(tree, generated, solution);
-        let places: Vec<_> =
-            found.differing(wanted).map(|it| tree.binders[it].span.start).collect();
-        return Some([places.get(..1)?.to_vec(), places]);
+        let differing = Roots::new(inferred).differing(wanted);
+        let place = |&(binder, _): &(BinderId, Atom)| tree.binders[binder].span.start;
+        let mut units = FxHashSet::default();
+        let firsts = differing.iter().filter(|(_, atom)| units.insert(inferred.unit_of(*atom)));
+        let suspects = [firsts.map(place).collect(), differing.iter().map(place).collect()];
+        return (!differing.is_empty()).then_some(suspects);
     }
-    let written = solution.failures().iter().map(|failure| solution.origin(failure.target));
+    let written = inferred.faults().into_iter().map(|failure| solution.origin(failure.target));
     let labels = analysis.diagnostics().iter().flat_map(|error| &error.labels);
     Some([
         written.map(|origin| generated.provenance(origin).span.start).collect(),

@@ -1,45 +1,83 @@
 //! Comparing the roots of two solutions.
 
-use reach_solver::Solution;
+use std::collections::BTreeMap;
 
-use crate::constraints::Generated;
-use crate::shapes::tree::{BinderId, BinderKind, Tree};
+use reach_core::Sort;
+use reach_solver::Atom;
 
-/// A set of fresh `val`s. Listing them could take quadratic space; a collision only makes a wider
-/// solution look no worse.
-type Fingerprint = [u64; 4];
+use crate::search::Inferred;
+use crate::shapes::tree::{BinderId, BinderKind, NodeKind};
 
-/// Each `val` and `def` in source order, with the fresh `val`s that it reaches.
-pub(super) struct Roots(Vec<(BinderId, Fingerprint)>);
+/// So many roots are followed at once. Listing all of them for each binding could take quadratic space.
+const BATCH: usize = u128::BITS as usize;
 
-impl Roots {
-    pub(super) fn new(tree: &Tree, generated: &Generated, solution: &Solution) -> Self {
+/// The `val`s, `def`s and parameters of a solution, and who reaches whom.
+pub(super) struct Roots<'a> {
+    inferred: &'a Inferred,
+    /// In source order.
+    bindings: Vec<(BinderId, Atom)>,
+    /// Each binder with one whose qualifier has it, in ascending order.
+    holders: Vec<(Atom, Atom)>,
+    /// By atom, its place among the bindings, unless it is a parameter.
+    places: Vec<Option<u32>>,
+}
+
+impl<'a> Roots<'a> {
+    pub(super) fn new(inferred: &'a Inferred) -> Self {
+        let Inferred { tree, generated, solution, .. } = inferred;
         let is_named =
             |kind| matches!(kind, BinderKind::Val | BinderKind::Def | BinderKind::Pattern);
-        let vals = tree.binders.iter().filter(|(_, binder)| is_named(binder.kind));
-        let mut vals: Vec<_> = vals.map(|(id, _)| (id, generated.binders[id].0)).collect();
-        vals.sort_unstable_by_key(|&(binder, atom)| (tree.binders[binder].span.start, atom));
-        let mut prints = vec![[0; 4]; generated.atom_count()];
-        for (place, &(_, atom)) in vals.iter().enumerate() {
-            if solution.is_fresh(atom) {
-                prints[atom.index()][place / 64 % 4] = 1 << (place % 64);
-            }
+        let named = tree.binders.iter().filter(|(_, binder)| is_named(binder.kind));
+        let mut bindings: Vec<_> = named.map(|(id, _)| (id, generated.binders[id].0)).collect();
+        let functions = tree.nodes.iter().filter_map(|(_, node)| match &node.kind {
+            NodeKind::Function(function) => Some(&function.layers),
+            _ => None,
+        });
+        let parameters = functions.flatten().filter(|layer| layer.sort == Sort::Term);
+        bindings.extend(parameters.map(|it| (it.binder, generated.binders[it.binder].0)));
+        bindings.sort_unstable_by_key(|&(binder, _)| (tree.binders[binder].span.start, binder));
+        let mut places = vec![None; generated.atom_count()];
+        for (&(binder, atom), place) in bindings.iter().zip(0..) {
+            places[atom.index()] = is_named(tree.binders[binder].kind).then_some(place);
         }
-        for binder in solution.binders() {
-            for atom in solution.atoms(solution.qualifier(binder)) {
-                let reached = prints[atom.index()];
-                prints[binder.index()]
-                    .iter_mut()
-                    .zip(reached)
-                    .for_each(|(word, more)| *word |= more);
-            }
-        }
-        Self(vals.into_iter().map(|(binder, atom)| (binder, prints[atom.index()])).collect())
+        let held = |holder| {
+            let atoms = solution.atoms(solution.qualifier(holder));
+            atoms
+                .filter(|&it| it != Atom::FRESH && !solution.is_pure(it))
+                .map(move |it| (it, holder))
+        };
+        let mut holders: Vec<_> = solution.binders().flat_map(held).collect();
+        holders.sort_unstable();
+        Self { inferred, bindings, holders, places }
     }
 
-    /// The binders that reach something else than their counterparts in `other`.
-    pub(super) fn differing(&self, other: &Self) -> impl Iterator<Item = BinderId> {
-        let pairs = self.0.iter().zip(&other.0);
-        pairs.filter(|(own, other)| own.1 != other.1).map(|(own, _)| own.0)
+    /// The bindings that reach other roots than their counterparts in `other`, in source order.
+    pub(super) fn differing(&self, other: &Roots) -> Vec<(BinderId, Atom)> {
+        let mut places = Vec::new();
+        for first in (0..self.bindings.len()).step_by(BATCH) {
+            let (own, others) = (self.reach(first), other.reach(first));
+            let all = own.keys().chain(others.keys());
+            places.extend(all.filter(|place| own.get(place) != others.get(place)).copied());
+        }
+        places.sort_unstable();
+        places.dedup();
+        places.into_iter().filter_map(|place| self.bindings.get(place as usize).copied()).collect()
+    }
+
+    /// By place, the roots that a binding has among those from the place `first` on.
+    fn reach(&self, first: usize) -> BTreeMap<u32, u128> {
+        let batch = self.bindings.iter().skip(first).take(BATCH).enumerate();
+        let fresh = batch.filter(|(_, (_, atom))| self.inferred.solution.is_fresh(*atom));
+        let mut pending: BTreeMap<_, _> = fresh.map(|(bit, &(_, atom))| (atom, 1 << bit)).collect();
+        let mut reached = BTreeMap::new();
+        // A holder is younger than what it holds, so each atom is complete when its turn comes.
+        while let Some((atom, roots)) = pending.pop_first() {
+            reached.extend(self.places[atom.index()].map(|place| (place, roots)));
+            let start = self.holders.partition_point(|&(held, _)| held < atom);
+            for &(_, holder) in self.holders[start..].iter().take_while(|it| it.0 == atom) {
+                *pending.entry(holder).or_default() |= roots;
+            }
+        }
+        reached
     }
 }

@@ -138,7 +138,7 @@ impl<'a> Names<'a> {
             _ if !is_shown => Chosen::Nothing,
             Spelling::Source(symbol) if !is_renamed => Chosen::Source(symbol),
             Spelling::Source(symbol) => self.invent(self.symbols.name(symbol), role),
-            Spelling::Invented(invention) => self.invent(invention.stem(), role),
+            Spelling::Invented(invention) => self.invent(invention.stem(self.symbols), role),
             Spelling::Anonymous => self.invent("", role),
         };
         id
@@ -179,7 +179,7 @@ impl<'a> Names<'a> {
                 self.uncover(None, symbol, namespace);
                 self.symbols.name(symbol).into()
             }
-            Spelling::Invented(invention) => format!("_{}", invention.stem()).into(),
+            Spelling::Invented(invention) => format!("_{}", invention.stem(self.symbols)).into(),
             Spelling::Anonymous => "_".into(),
         }
     }

@@ -37,24 +37,28 @@ struct Report {
 }
 
 pub(crate) fn diagnostics(ast: &Ast, inferred: &Inferred) -> Vec<Diagnostic> {
-    let faults = inferred.faults();
-    if faults.is_empty() {
-        return Vec::new();
+    let mut errors: Vec<_> = inferred.units.iter().flat_map(|it| it.diagnostics.clone()).collect();
+    if inferred.units.iter().all(|unit| unit.faults.is_empty()) {
+        return errors;
     }
     let places = Places::new(&inferred.tree);
-    let (mut steps, mut told, mut reports) = (0, FxHashSet::default(), Vec::new());
-    for failure in faults {
-        let story = Story::new(ast, inferred, failure, steps < STEPS);
-        steps += story.steps.len();
-        let teller = Teller::new(&story, &places);
-        let marks = marks(&story, teller.offence.span);
-        if !marks.iter().any(|mark| told.contains(mark)) {
-            let (error, offence) = (teller.diagnostic(), teller.offence);
-            reports.push(Report { error, kind: failure.kind, subject: story.subject, offence });
+    let (mut steps, mut told) = (0, FxHashSet::default());
+    for unit in &inferred.units {
+        let mut reports = Vec::new();
+        for failure in &unit.faults {
+            let story = Story::new(ast, inferred, failure, steps < STEPS);
+            steps += story.steps.len();
+            let teller = Teller::new(&story, &places);
+            let marks = marks(&story, teller.offence.span);
+            if !marks.iter().any(|mark| told.contains(mark)) {
+                let (error, offence) = (teller.diagnostic(), teller.offence);
+                reports.push(Report { error, kind: failure.kind, subject: story.subject, offence });
+            }
+            told.extend(marks);
         }
-        told.extend(marks);
+        errors.extend(without_aftermath(reports));
     }
-    without_aftermath(reports)
+    errors
 }
 
 fn marks(story: &Story, offence: Span) -> Vec<Mark> {
@@ -80,11 +84,22 @@ fn without_aftermath(reports: Vec<Report>) -> Vec<Diagnostic> {
     let has_escape = escapes().next().is_some();
     let exits = escapes().filter(|report| report.offence.reason == Reason::Exit);
     let exits: FxHashMap<_, _> = exits.map(|exit| (exit.subject, exit.offence.span.end)).collect();
+    let stores = escapes().filter(|report| report.offence.reason != Reason::Exit);
+    let stores: FxHashMap<_, _> = stores.map(|store| (store.subject, store.offence.span)).collect();
     let is_aftermath = |Report { error, kind, subject, offence }: &Report| match error.code {
+        // One call can both store a cell and give it back.
+        Code::Escape if offence.reason == Reason::Exit => {
+            stores.get(subject).is_some_and(|&it| offence.span.contains(it))
+                || exits.get(subject).is_some_and(|&exit| exit <= offence.span.start)
+        }
         Code::Escape => exits.get(subject).is_some_and(|&exit| exit <= offence.span.start),
         // It can widen the signatures that it goes through, and with them their other calls' overlaps.
         Code::Unnameable => has_escape && *kind == FailureKind::Overlap,
         _ => false,
     };
-    reports.into_iter().filter(|report| !is_aftermath(report)).map(|report| report.error).collect()
+    reports
+        .iter()
+        .filter(|report| !is_aftermath(report))
+        .map(|report| report.error.clone())
+        .collect()
 }

@@ -6,6 +6,7 @@ use super::printer::{Audience, Printer, Variance};
 use crate::constraints::types::{QTy, Ty, TyId};
 use crate::deeper;
 use crate::shapes::tree::{Alias, BinderId, Parts, Shape, Tree, WrittenId};
+use crate::syntax::ast::Symbol;
 
 /// What an alias's variables stand for in a type.
 #[derive(Default)]
@@ -19,6 +20,10 @@ impl Printer<'_> {
     pub(super) fn as_alias(&mut self, ty: TyId, variance: Variance) -> Option<String> {
         let aliases = self.inferred.tree.aliases.values();
         let in_scope = aliases.filter(|alias| alias.is_unique && alias.scope.contains(self.place));
+        let tree = &self.inferred.tree;
+        let is_universal =
+            |body| matches!(tree.shapes[tree.written[body].shape], Shape::Forall { .. });
+        let in_scope = in_scope.filter(|alias| alias.body.is_some_and(is_universal));
         let mut candidates: Vec<_> =
             in_scope.filter_map(|alias| Some((alias, self.match_alias(alias, ty)?))).collect();
         candidates.sort_by_key(|(alias, _)| (alias.parameters.len(), alias.scope));
@@ -37,12 +42,31 @@ impl Printer<'_> {
         })
     }
 
+    /// For each parameter of the alias that `ty` is written as, the qualifier with a tick that all its
+    /// occurrences have, or nothing.
+    pub(super) fn holdings(&mut self, symbol: Symbol, ty: TyId) -> Vec<String> {
+        let alias = self.inferred.tree.aliases.get(&symbol).filter(|alias| alias.is_unique);
+        let found = alias.and_then(|alias| self.match_alias(alias, ty));
+        let Some((alias, found)) = alias.zip(found).filter(|_| self.qualifies_alias_arguments)
+        else {
+            return Vec::new();
+        };
+        let hides = std::mem::replace(&mut self.hides_alias_positions, false);
+        let holding = |&parameter: &BinderId| {
+            let own = found.arguments.iter().filter(|(var, _)| *var == parameter);
+            let mut texts = own.map(|&(_, qty)| self.suffix(qty, Variance::Coercible));
+            let first = texts.next().filter(|text| text.contains('\'')).unwrap_or_default();
+            if texts.all(|text| text == first) { first } else { String::new() }
+        };
+        let holdings = alias.parameters.iter().map(holding).collect();
+        self.hides_alias_positions = hides;
+        holdings
+    }
+
     fn match_alias(&self, alias: &Alias, ty: TyId) -> Option<Match> {
         let mut found = Match::default();
-        let (tree, body) = (&self.inferred.tree, alias.body?);
-        let is_universal = matches!(tree.shapes[tree.written[body].shape], Shape::Forall { .. });
         let qty = QTy { ty, qual: reach_solver::Var::EMPTY };
-        (is_universal && self.matches(tree, alias, body, qty, &mut found)).then_some(found)
+        self.matches(&self.inferred.tree, alias, alias.body?, qty, &mut found).then_some(found)
     }
 
     fn matches(

@@ -114,12 +114,18 @@ impl<'a> Visitor<'a> for Annotator<'a> {
     fn function(&mut self, node: NodeId, function: &Function) {
         let syntax = function.syntax.map(|syntax| &self.printer.ast.exprs[syntax].kind);
         let Some(ExprKind::Function(syntax)) = syntax else { return walk(self, function.body) };
-        let Inferred { tree, generated, solution, .. } = self.printer.inferred;
+        let Inferred { tree, generated, .. } = self.printer.inferred;
+        let general = Some(node).filter(|node| generated.generals.contains(node));
         self.printer.subject = tree.nodes[node].span;
         let signature = generated.signatures.get(&node).filter(|_| syntax.name.is_some());
-        let capture = signature
-            .filter(|_| syntax.capture.is_none())
-            .map(|signature| self.printer.qualifier(&solution.reduced(signature.qual)));
+        let capture = signature.filter(|_| syntax.capture.is_none()).map(|&signature| {
+            let is_default = general.is_some() && self.printer.atoms(signature.qual).is_empty();
+            if is_default {
+                String::new()
+            } else {
+                self.printer.suffix(signature, Variance::Coercible)
+            }
+        });
 
         let mut layers = function.layers.iter().filter(|layer| !layer.is_implicit);
         let leading =
@@ -140,9 +146,11 @@ impl<'a> Visitor<'a> for Annotator<'a> {
             match &list.kind {
                 ListKind::Terms(parameters) if parameters.is_empty() => _ = layers.next(),
                 ListKind::Terms(parameters) => {
+                    self.printer.definition = general;
                     parameters.iter().zip(&mut layers).for_each(|(parameter, layer)| {
                         self.parameter(syntax, list, parameter, layer)
                     });
+                    self.printer.definition = None;
                 }
                 ListKind::Types(parameters) => {
                     parameters
@@ -176,6 +184,7 @@ impl<'a> Visitor<'a> for Annotator<'a> {
             {
                 last = next;
             }
+            self.printer.definition = general;
             self.result(
                 function,
                 syntax,
@@ -183,6 +192,7 @@ impl<'a> Visitor<'a> for Annotator<'a> {
                 syntax.capture.as_ref().map_or(end, |capture| capture.span.end),
             );
         }
+        self.printer.definition = None;
         self.printer.declare_self(function);
         walk(self, function.body);
     }

@@ -56,7 +56,10 @@ impl<'a> Visitor<'a> for Finder<'a> {
             self.printer.declare_quantifier(abs.parameter);
         }
         for layer in &function.layers {
+            let generals = &self.printer.inferred.generated.generals;
+            self.printer.definition = generals.get(&node).copied();
             self.visit(layer.binder);
+            self.printer.definition = None;
             self.printer.declare_layer(layer);
         }
         self.printer.declare_self(function);

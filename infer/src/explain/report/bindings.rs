@@ -88,8 +88,7 @@ impl<'a> Visitor<'a> for Describer<'a> {
         let Some(symbol) = binder.symbol else { return };
         let name = self.printer.ast.symbols.name(symbol).to_owned();
         let qty = QTy { ty, qual: solution.qualifier(atom) };
-        let qualifier = solution
-            .reduced(qty.qual)
+        let qualifier = (self.printer.atoms(qty.qual))
             .into_iter()
             .filter_map(|atom| self.printer.atom(atom))
             .collect();
@@ -105,10 +104,10 @@ impl<'a> Visitor<'a> for Describer<'a> {
                         && tree.binders[source].symbol.is_some()
                 })
         };
-        let roots = self.roots(atom, solution);
+        let mut roots = self.roots(atom, solution).to_vec();
+        roots.sort_by_key(|&root| solution.section(root));
         let (roots, reaches) = roots
-            .iter()
-            .copied()
+            .into_iter()
             .filter(has_name)
             .filter_map(|root| Some((root, self.printer.atom(root)?)))
             .unzip();

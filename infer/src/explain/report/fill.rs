@@ -7,7 +7,9 @@ use super::names::Namespace;
 use super::printer::{Printer, Variance};
 use crate::constraints::types::{AbsKind, QTy, Ty, TyId};
 use crate::deeper;
-use crate::syntax::ast::{Binder, ForallType, FunctionType, TypeId, TypeKind, TypeParameter};
+use crate::syntax::ast::{
+    Binder, ForallType, FunctionType, Symbol, TypeId, TypeKind, TypeParameter,
+};
 
 /// The insertions for a written quantifier, which depend on whether its qualifier variable is used.
 pub(super) struct PendingQuantifier {
@@ -61,6 +63,9 @@ impl Annotator<'_> {
                 self.fill(inner, referent, Variance::Invariant)
             }
             (_, Ty::Data(data)) => self.fill_data(core, data, variance),
+            (&TypeKind::Named(alias, ref arguments), _) if self.printer.definition.is_some() => {
+                self.fill_arguments(alias, arguments, qty)
+            }
             (TypeKind::Function(function), _) => self.fill_function(function, qty, variance),
             (TypeKind::Forall(forall), _) => {
                 self.fill_forall(forall, types[core].span.start, qty, variance)
@@ -69,6 +74,21 @@ impl Annotator<'_> {
         });
         self.printer.names.leave(mark);
         self.insert(span.end, if needs_parentheses { format!("){suffix}") } else { suffix });
+    }
+
+    /// Says what an alias in a general signature holds.
+    fn fill_arguments(&mut self, alias: Symbol, arguments: &[TypeId], qty: QTy) {
+        let types = &self.printer.ast.types;
+        for (&argument, suffix) in arguments.iter().zip(self.printer.holdings(alias, qty.ty)) {
+            let (open, close) = match types[argument].kind {
+                _ if suffix.is_empty() => continue,
+                TypeKind::Qualified(..) | TypeKind::Parenthesized(_) => continue,
+                TypeKind::Function(_) | TypeKind::Forall(_) => ("(", ")"),
+                _ => ("", ""),
+            };
+            self.insert(types[argument].span.start, open);
+            self.insert(types[argument].span.end, format!("{close}{suffix}"));
+        }
     }
 
     fn is_type_variable(&self, ty: TyId) -> bool {

@@ -6,12 +6,13 @@ use reach_core::Base;
 use reach_solver::{Atom, BinderKind, Role, Var};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::general::Tick;
 use super::names::{Name, Names, Namespace, Spelling};
 use crate::constraints::reason::Reason;
 use crate::constraints::types::{Abs, AbsKind, QTy, Ty, TyId};
 use crate::elaborate::is_dropped;
 use crate::search::Inferred;
-use crate::shapes::tree::{Binder, BinderId};
+use crate::shapes::tree::{Binder, BinderId, NodeId};
 use crate::syntax::ast::Ast;
 use crate::{Span, deeper};
 
@@ -48,6 +49,12 @@ pub(super) struct Printer<'a> {
     pub audience: Audience,
     pub names: Names<'a>,
     pub quantifiers: FxHashMap<Atom, Quantifier>,
+    /// The quantifiers of the definitions around this place that are printed with a tick.
+    pub ticks: FxHashMap<Atom, Tick>,
+    /// The definition whose general signature is being printed.
+    pub definition: Option<NodeId>,
+    /// The qualifiers of its middle closures that say nothing new.
+    pub routine: FxHashSet<Var>,
     /// Binders of a written type get only names that the source does not have.
     pub is_inside_annotation: bool,
     /// What is inferred inside an alias stays open wherever it turns up, as it does in the alias.
@@ -74,6 +81,9 @@ impl<'a> Printer<'a> {
             audience,
             names,
             quantifiers: FxHashMap::default(),
+            ticks: FxHashMap::default(),
+            definition: None,
+            routine: FxHashSet::default(),
             is_inside_annotation: false,
             hides_alias_positions: audience != Audience::Reader,
             untracked: FxHashSet::default(),
@@ -104,7 +114,7 @@ impl<'a> Printer<'a> {
     pub(super) fn qualified_type(&mut self, qty: QTy) -> Option<String> {
         let mut text = String::new();
         self.names.begin(self.subject);
-        let printed = self.qualified(qty, Variance::Coercible, &mut text);
+        let printed = self.loosely(qty, Variance::Coercible, &mut text);
         self.is_partial |= printed.is_none();
         printed.map(|()| text)
     }
@@ -117,19 +127,44 @@ impl<'a> Printer<'a> {
 
     /// `^q` for the position `qty`, or nothing if it goes without.
     pub(super) fn suffix(&mut self, qty: QTy, variance: Variance) -> String {
-        let Inferred { generated, solution, .. } = self.inferred;
-        let is_base = generated.types.is_plain(qty.ty);
+        let is_base = self.inferred.generated.types.is_plain(qty.ty);
         let is_hidden = self.hides_alias_positions && self.is_inside_alias(qty.qual);
         self.is_partial |= is_hidden;
         if is_hidden || is_base && qty.qual == Var::EMPTY {
             return String::new();
         }
-        let mut atoms = solution.reduced(qty.qual);
+        let mut atoms = self.atoms(qty.qual);
         atoms.retain(|atom| !self.untracked.contains(atom));
         let is_untracked = is_base
             && (atoms.is_empty() || variance == Variance::Coercible && !self.is_written(qty.qual));
         self.is_partial |= is_untracked && !atoms.is_empty();
-        if is_untracked { String::new() } else { self.qualifier(&atoms) }
+        if is_untracked { String::new() } else { self.spelt(qty, atoms) }
+    }
+
+    /// The atoms of `qual` that the others do not cover, in the order of the source. An instance goes
+    /// by the name of its original.
+    pub(super) fn atoms(&self, qual: Var) -> Vec<Atom> {
+        let Inferred { tree, generated, solution, .. } = self.inferred;
+        let mut atoms = solution.reduced(qual);
+        atoms.iter_mut().for_each(|atom| *atom = generated.original(*atom, tree));
+        atoms.sort_unstable_by_key(|&atom| self.rank(atom));
+        atoms.dedup();
+        atoms
+    }
+
+    /// Where `atom` is bound, as a key for sorting.
+    pub(super) fn rank(&self, atom: Atom) -> (u32, Atom) {
+        (self.inferred.solution.section(atom), atom)
+    }
+
+    /// `^{…}` for the `atoms` of the position `qty`, as far as that holds of every instance.
+    fn spelt(&mut self, qty: QTy, atoms: Vec<Atom>) -> String {
+        if !self.varies(qty.qual, &atoms)
+            || self.audience == Audience::Reader && self.definition.is_none()
+        {
+            return self.qualifier(&atoms);
+        }
+        if self.definition.is_some() { self.ticked(qty, atoms) } else { String::new() }
     }
 
     fn is_inside_alias(&self, qual: Var) -> bool {
@@ -147,6 +182,7 @@ impl<'a> Printer<'a> {
     pub(super) fn qualifier(&mut self, atoms: &[Atom]) -> String {
         let is_nameable = |&atom: &Atom| {
             atom == Atom::FRESH
+                || self.ticks.contains_key(&atom)
                 || !matches!(self.names.spelling(atom, Namespace::Terms), Spelling::OutOfScope)
         };
         let is_printed = match self.audience {
@@ -172,6 +208,11 @@ impl<'a> Printer<'a> {
             out.push('♦');
             return Some(());
         }
+        if let Some(tick) = self.ticks.get(&atom) {
+            _ = write!(out, "'{}", tick.name);
+            return Some(());
+        }
+        let atom = self.inferred.generated.original(atom, &self.inferred.tree);
         match self.names.spelling(atom, Namespace::Terms) {
             Spelling::Named(..) => {}
             Spelling::Pending => {
@@ -251,6 +292,18 @@ impl<'a> Printer<'a> {
         self.with_suffix(qty.ty, &suffix, variance, out)
     }
 
+    /// The same where a function type needs no parentheses unless it has a qualifier.
+    pub(super) fn loosely(&mut self, qty: QTy, variance: Variance, out: &mut String) -> Option<()> {
+        let start = out.len();
+        self.qualified(qty, variance, out)?;
+        let is_function = matches!(self.inferred.generated.types[self.shown(qty.ty)], Ty::Abs(_));
+        if is_function && out[start..].starts_with('(') && out.ends_with(')') {
+            out.pop();
+            out.remove(start);
+        }
+        Some(())
+    }
+
     pub(super) fn with_suffix(
         &mut self,
         ty: TyId,
@@ -266,7 +319,7 @@ impl<'a> Printer<'a> {
             Ty::Data(data) => self.data(data, variance, out)?,
             Ty::Ref(referent) => {
                 out.push_str("Ref[");
-                deeper(|| self.qualified(referent, Variance::Invariant, out))?;
+                deeper(|| self.loosely(referent, Variance::Invariant, out))?;
                 out.push(']');
             }
             Ty::Abs(Abs { kind: AbsKind::Quantifier, parameter, .. })
@@ -342,13 +395,23 @@ impl<'a> Printer<'a> {
         self.names.enter(abs.this, Namespace::Terms, None);
         self.names.enter(abs.parameter, Namespace::Terms, None);
         out.push_str(" => ");
-        self.qualified(abs.result, variance, out)?;
+        let rest = out.len();
+        self.loosely(abs.result, variance, out)?;
         let is_unit = abs.domain == QTy { ty: TyId::base(Base::Unit), qual: Var::EMPTY }
             || &out[start..end] == "Unit";
         let is_closed = out[start..end].ends_with(')');
         let is_bare_tuple =
             is_closed && matches!(self.inferred.generated.types[abs.domain.ty], Ty::Data(_));
         let this = self.given_name(abs.this);
+        if this.is_none() && !is_unit && self.joins(abs, rest, out) {
+            let parameter = self.given_name(abs.parameter).map(|name| format!("{name}: "));
+            let domain = &out[start..end];
+            let domain =
+                if is_closed && !is_bare_tuple { &domain[1..domain.len() - 1] } else { domain };
+            let list = format!("({}{domain}, ", parameter.unwrap_or_default());
+            out.replace_range(start..=rest, &list);
+            return Some(());
+        }
         match self.given_name(abs.parameter) {
             None if is_unit => out.replace_range(start..end, "()"),
             None if (this.is_none() || is_closed) && !is_bare_tuple => {}
@@ -362,6 +425,32 @@ impl<'a> Printer<'a> {
         }
         out.insert_str(start, this.unwrap_or_default());
         Some(())
+    }
+
+    /// Whether the result of `abs`, printed from `rest` on, is a function whose parameters can go on in
+    /// the same list. If so, they are put into parentheses.
+    fn joins(&self, abs: Abs, rest: usize, out: &mut String) -> bool {
+        let types = &self.inferred.generated.types;
+        let is_function =
+            matches!(types[abs.result.ty], Ty::Abs(it) if it.kind == AbsKind::Function);
+        let mut depth = 0;
+        let arrow = out[rest..].char_indices().find(|&(_, c)| {
+            depth += i32::from(matches!(c, '(' | '[')) - i32::from(matches!(c, ')' | ']'));
+            depth == 0 && c == '='
+        });
+        let Some(end) = arrow.map(|(at, _)| rest + at - 1).filter(|_| is_function) else {
+            return false;
+        };
+        let list = &out[rest..end];
+        let is_list = list.starts_with('(') && list.ends_with(')');
+        if list == "()" || !is_list && list.ends_with(')') {
+            return false;
+        }
+        if !is_list {
+            out.insert(end, ')');
+            out.insert(rest, '(');
+        }
+        true
     }
 
     /// A definition's quantifiers are printed as one list.
@@ -381,15 +470,18 @@ impl<'a> Printer<'a> {
             }
         }
         // Here the self-reference stands for what the definition captures, which may be nothing.
-        let mut atoms = solution.reduced(last.result.qual);
+        let mut atoms = self.atoms(last.result.qual);
         if is_leading(last) && solution.is_pure(first.this) {
             atoms.retain(|&atom| atom != last.this);
         }
         self.names.enter(last.this, Namespace::Terms, None);
         let mut result = String::new();
         let is_base = generated.types.is_plain(last.result.ty);
-        let suffix =
-            if is_base { self.suffix(last.result, variance) } else { self.qualifier(&atoms) };
+        let suffix = if is_base {
+            self.suffix(last.result, variance)
+        } else {
+            self.spelt(last.result, atoms)
+        };
         self.with_suffix(last.result.ty, &suffix, variance, &mut result)?;
         let list: Vec<_> =
             parameters.into_iter().map(|(abs, bound)| self.type_parameter(abs, &bound)).collect();

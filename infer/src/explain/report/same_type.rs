@@ -50,7 +50,7 @@ impl Canonical<'_> {
                     Atom::Fresh => "♦".into(),
                     Atom::Star => "*".into(),
                     Atom::Name { symbol, hidden_by, .. } => self.name(symbol, hidden_by),
-                    Atom::Ticked { symbol, .. } => format!("'{}", self.ast.symbols.name(symbol)),
+                    Atom::Ticked { symbol, .. } => self.ast.symbols.name(symbol).into(),
                 };
                 let atoms: std::collections::BTreeSet<String> =
                     qualifier.atoms.iter().map(atom).collect();

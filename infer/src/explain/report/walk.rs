@@ -159,10 +159,14 @@ impl<'a> Printer<'a> {
     /// Names the leading quantifiers of the function `node`, for its type and its header alike.
     fn name_quantifiers(&mut self, node: NodeId) {
         let leading = self.leading_quantifiers(node);
-        let hidden = self.hidden_quantifiers(&leading);
+        let is_general = self.inferred.generated.generals.contains(&node);
+        let hidden = match is_general {
+            true => leading.iter().map(|abs| abs.parameter).collect(),
+            false => self.hidden_quantifiers(&leading),
+        };
         let mark = self.names.mark();
         self.names.begin(self.inferred.tree.nodes[node].span);
-        for abs in leading {
+        for abs in &leading {
             let (atom, source) = (abs.parameter, self.source(abs.parameter));
             let ty = source
                 .and_then(|binder| binder.type_symbol)
@@ -177,13 +181,16 @@ impl<'a> Printer<'a> {
             });
             self.quantifiers.insert(atom, Quantifier { ty, qualifier });
         }
+        if is_general {
+            self.name_ticks(node, &leading);
+        }
         self.names.leave(mark);
     }
 
     /// The inferred qualifier variables whose position, or whose bound, the source cannot spell.
     /// Printing one would leave that position open, to be generalised a second time.
     fn hidden_quantifiers(&self, leading: &[Abs]) -> Vec<Atom> {
-        let Inferred { generated, solution, .. } = self.inferred;
+        let generated = &self.inferred.generated;
         let mut hidden = Vec::new();
         if self.audience == Audience::Reader {
             return hidden;
@@ -212,11 +219,12 @@ impl<'a> Printer<'a> {
                     .map(|home| home.var)
                     .into_iter()
                     .chain([abs.domain.qual])
-                    .flat_map(|var| solution.reduced(var))
+                    .flat_map(|var| self.atoms(var))
                     .filter(|&atom| Some(atom) != slack);
                 self.audience == Audience::SourceShapes
                     || Some(abs.parameter) == slack
-                    || home.is_some_and(|home| home.is_hidden)
+                    || home.is_some_and(|it| it.is_hidden || generated.varying.contains(&it.var))
+                    || generated.varying.contains(&abs.domain.qual)
                     || mentioned.any(is_unnameable)
             };
             let is_candidate = |abs: &&Abs| {
@@ -277,6 +285,7 @@ impl<'a> Printer<'a> {
             self.declare(layer.binder);
         } else if solution.is_used(atom)
             && !generated.inside_aliases.contains(&solution.base(solution.qualifier(atom)))
+            && !generated.varying.contains(&solution.qualifier(atom))
             && binder.type_symbol.is_some()
             && self.audience != Audience::SourceShapes
         {

@@ -56,7 +56,7 @@ impl Claims {
             _ => vars[atom.index()].map(core::Atom::from),
         };
         // A `val` has no qualifier in core, so it is the solver's that is put to the test.
-        for (_, &(atom, _)) in generated.binders.iter() {
+        for (_, atom) in generated.atoms() {
             if let Some(var) = vars[atom.index()] {
                 let atoms = solution.atoms(solution.qualifier(atom));
                 claims.variables[var.index()].qualifier =

@@ -6,7 +6,7 @@
 use reach_core::{Arena, Program, Statement, Term, TermId, Var};
 use rustc_hash::FxHashSet;
 
-use crate::elaborate::named::{NamedCore, Spelling};
+use crate::elaborate::named::{Invention, NamedCore, Spelling};
 use crate::search::Inferred;
 use crate::shapes::tree::NodeKind;
 use crate::syntax::ast::Ast;
@@ -26,14 +26,16 @@ pub(super) fn sides(
         for layer in &function.layers {
             let written = layer.written.and_then(|ty| tree.written[ty].qualifier.as_ref());
             if written.is_some_and(|qualifier| qualifier.is_fresh && qualifier.binders.is_empty()) {
-                separate
-                    .extend(vars.get(generated.binders[layer.binder].0.index()).copied().flatten());
+                separate.insert(layer.binder);
             }
         }
     }
+    let atoms = generated.atoms().filter(|(binder, _)| separate.contains(binder));
+    let separate = atoms.filter_map(|(_, atom)| vars[atom.index()]).collect();
+    let names = [Spelling::Source(par), Spelling::Invented(Invention::Instance(par))];
     let statements = core.program.body.statements.iter();
     let sides = statements.filter_map(|statement| match *statement {
-        Statement::Val(var, init) if core.names[var.index()].term == Spelling::Source(par) => {
+        Statement::Val(var, init) if names.contains(&core.names[var.index()].term) => {
             let mut calls = Vec::new();
             collect_calls(&core.program, init, &separate, &mut calls);
             match calls[..] {

@@ -7,9 +7,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::View;
 use crate::constraints::reason::{Provenance, Reason};
-use crate::explain::report::{Described, describe_binder};
+use crate::explain::report::{Described, describe_binder, general_types};
 use crate::search::Inferred;
-use crate::shapes::tree::{Binder, BinderId};
+use crate::shapes::tree::{self, Binder, BinderId};
 use crate::syntax::ast::Ast;
 use crate::syntax::normalize;
 use crate::{Source, Span};
@@ -42,7 +42,10 @@ pub(crate) struct Link {
 pub(crate) fn explain(view: &View, binder: BinderId, most: usize) -> Option<Explanation> {
     let (source, ast, inferred) = (&*view.placed, view.ast, view.inferred);
     let Described { atom, ty, mut names } = describe_binder(ast, inferred, binder)?;
-    let Binder { symbol, type_symbol, .. } = inferred.tree.binders[binder];
+    let Binder { symbol, type_symbol, span, kind, .. } = inferred.tree.binders[binder];
+    let is_function = matches!(kind, tree::BinderKind::Def | tree::BinderKind::SelfReference);
+    let general = is_function.then(|| general_types(ast, inferred, source.text()).remove(&span));
+    let ty = general.flatten().unwrap_or(ty);
     let name = ast.symbols.name(symbol.or(type_symbol)?).to_owned();
     names.insert(atom, name.clone());
     let teller = Teller { source, ast, inferred, names };
@@ -65,11 +68,23 @@ pub(crate) fn explain(view: &View, binder: BinderId, most: usize) -> Option<Expl
             }
         }
     }
+    // What callers bring shows in the instances.
+    for (_, holder) in inferred.generated.copies.iter().copied().filter(|it| it.0 == binder) {
+        let atoms = solution.reduced(solution.qualifier(holder)).into_iter();
+        for atom in atoms.filter(|&atom| teller.written_name(atom).is_some()) {
+            let statement = format!("{} reaches {}", teller.mention(holder), teller.mention(atom));
+            if claims.len() < most && claims.iter().all(|it| !it.statement.starts_with(&statement))
+            {
+                let claim = teller.claim(&mut derivations, holder, atom);
+                claims.push(Claim { statement: statement + " for some calls", ..claim });
+            }
+        }
+    }
     // The quantifiers that inference adds have no name in the source, so they are not roots.
     roots.retain(|&root| {
         solution.kind(root) != BinderKind::Parameter || teller.written_name(root).is_some()
     });
-    roots.sort_unstable();
+    roots.sort_unstable_by_key(|&root| (solution.section(root), root));
     let roots = roots.iter().filter_map(|root| teller.names.get(root).cloned()).collect();
     Some(Explanation { name, ty, roots, claims, omitted })
 }

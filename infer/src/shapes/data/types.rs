@@ -56,6 +56,11 @@ impl Shaper<'_> {
     }
 
     fn qualifier_argument(&mut self, qualifier: &crate::syntax::ast::Qualifier) -> Part {
+        if let Some(ticked) = self.ticked(qualifier) {
+            let written = self.leaf(ShapeId::top(), qualifier.span);
+            self.tree.written[written].ticked = Some(ticked);
+            return Part { written, form: Form::Qualifier };
+        }
         let qualifier = self.qualifier(qualifier);
         Part { written: self.qualified_top(qualifier), form: Form::Qualifier }
     }

@@ -176,7 +176,7 @@ fn errors_in_stating_constraints_leave_the_other_hints_too() {
     assert_eq!(editor.diagnostics().as_array().unwrap().len(), 2);
     let hints = editor.hints();
     let on_line = |line: usize| hints.iter().any(|hint| hint["position"]["line"] == line);
-    assert_eq!([1, 2, 3, 4, 5].map(on_line), [true, false, false, true, true]);
+    assert_eq!([1, 2, 3, 4, 5].map(on_line), [true; 5]);
 }
 
 #[test]

@@ -9,7 +9,7 @@ use std::panic::{self, AssertUnwindSafe};
 
 use tracing::dispatcher::{self, Dispatch};
 
-const STEPS: usize = 20_000_000;
+const STEPS: usize = 60_000_000;
 
 /// The steps that are left.
 pub(super) struct Fuel(Cell<usize>);

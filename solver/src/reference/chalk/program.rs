@@ -21,11 +21,8 @@ pub(super) struct Program<'a> {
 impl<'a> Program<'a> {
     pub(super) fn new(plan: &'a Plan, fuel: &'a Fuel) -> Self {
         let mut program = Self { plan, fuel, stated: FxHashMap::default() };
-        for &(atom, var) in &plan.problem.given {
+        for &(atom, var) in plan.problem.given.iter().chain(&plan.chosen) {
             program.rule(In(var).of(atom), []);
-        }
-        for &domain in &plan.fresh_domains {
-            program.rule(In(domain).of(Atom::FRESH), []);
         }
         for (id, constraint) in plan.problem.constraints() {
             program.state_flow(id, constraint);
