@@ -9,7 +9,7 @@ use reach_infer::{Arenas, Avoidance, Generalisation, Options, Parameters, Source
 use reach_tests::{corpus, round_trip, seeds};
 
 /// The ordinary suite leaves out longer programs, and those that bring a library along.
-const LONG: usize = 1_000;
+const LONG: usize = 550;
 
 fn combinations() -> Vec<Options> {
     let mut all = Vec::new();

@@ -9,6 +9,7 @@
 mod block;
 mod call;
 mod choice;
+mod closing;
 mod coerce;
 pub(crate) mod data;
 pub(crate) mod draft;

@@ -8,6 +8,7 @@ use reach_core::ParameterSort;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use super::closing::closings;
 use super::mode::Mode;
 use crate::base::options::{Avoidance, Generalisation};
 use crate::shapes::data::tree::Head;
@@ -50,8 +51,9 @@ pub(crate) fn units(tree: &Tree, options: &Options) -> Vec<Unit> {
     }
     let mut after: Vec<_> = items.iter().map(|item| item.mentions.clone()).collect();
     let mut is_open = vec![false; items.len()];
+    let closed_from = closings(tree, options, |index| &items[index].mentions);
     for (index, item) in items.iter().enumerate() {
-        let open = item.mentions.iter().filter(|&&mention| is_open[mention]);
+        let open = item.mentions.iter().filter(|&&it| is_open[it] && index < closed_from[it]);
         let users = open.inspect(|&&mention| after[mention].push(index)).count();
         let Some(Statement::Val(val)) = tree.body.statements.get(index) else { continue };
         is_open[index] = if tree.is_definition(val) {

@@ -1,5 +1,6 @@
 //! The solver's failures as diagnostics, one for each cause.
 
+mod closed;
 mod path;
 mod places;
 mod story;

@@ -45,7 +45,7 @@ impl<'a> Teller<'a> {
     pub(super) fn diagnostic(&self) -> Diagnostic {
         let diagnostic =
             Diagnostic::new(self.code, self.message(), self.offence.span, self.blame());
-        self.explain_target(self.label_path(diagnostic))
+        self.explain_closed(self.explain_target(self.label_path(diagnostic)))
     }
 
     /// The failing constraint, unless that is inside a definition and a later use is what breaks it.
