@@ -15,7 +15,7 @@ fn helpers_and_callers(seed: u64) -> String {
 }
 
 fn random(seed: u64) -> String {
-    random_program(0, seed, Features::default())
+    random_program(0, seed / 2, Features { data: seed % 2 == 1, ..Features::default() })
 }
 
 /// Holds each program to `law`, with the next one for a neighbour.

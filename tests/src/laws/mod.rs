@@ -65,9 +65,9 @@ impl<'a> Program<'a> {
     /// Law 2: the leading definitions, annotated alone, serve the rest with the same roots.
     pub fn annotate_library(&self) -> Result<usize, Fault> {
         let is_library = |(statement, is_open): &&(Statement, bool)| {
-            !is_open
-                && (statement.kind != Kind::Other
-                    || self.text[statement.span.start as usize..].starts_with("type"))
+            let text = &self.text[statement.span.start as usize..];
+            let is_declaration = text.starts_with("type") || text.starts_with("data ");
+            !is_open && (statement.kind != Kind::Other || is_declaration)
         };
         let Some((last, _)) = self.statements.iter().take_while(is_library).last() else {
             return Ok(0);
