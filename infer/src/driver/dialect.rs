@@ -4,6 +4,8 @@ use reach_core::Limits;
 
 use crate::driver::link;
 use crate::elaborate::core_text;
+use crate::elaborate::named::NamedCore;
+use crate::syntax::ast::Symbols;
 use crate::{Analysis, CoreProgram, Diagnostic, Options, analyze, check_core};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -63,11 +65,23 @@ impl Verified {
 
     /// The program's value as it prints. A rejected program is not run.
     pub(crate) fn run(&self, limits: Limits) -> Option<Result<String, Box<Diagnostic>>> {
-        let result = match self {
-            Verified::Surface(analysis) => core_text::run(analysis.core.as_ref()?, limits)
-                .map_err(|error| link::handed_out(error, &analysis.additions.links)),
-            Verified::Core(result) => result.as_ref().ok()?.run(limits),
-        };
-        Some(result.map(|value| value.to_string()).map_err(Box::new))
+        let result = core_text::run(self.named()?.0, limits);
+        Some(result.map(|value| value.to_string()).map_err(|error| self.handed_out(error).into()))
+    }
+
+    /// The core program, if it is accepted.
+    pub(crate) fn named(&self) -> Option<(&NamedCore, &Symbols)> {
+        match self {
+            Verified::Surface(analysis) => Some((analysis.core.as_ref()?, &analysis.ast.symbols)),
+            Verified::Core(result) => Some(result.as_ref().ok()?.named()),
+        }
+    }
+
+    /// An error in a run of the program, with its places in the files that they are in.
+    pub(crate) fn handed_out(&self, error: Diagnostic) -> Diagnostic {
+        match self {
+            Verified::Surface(analysis) => link::handed_out(error, &analysis.additions.links),
+            Verified::Core(_) => error,
+        }
     }
 }

@@ -1,4 +1,4 @@
-//! Experiments and oracles: random programs, the monitor, erasure and expectations.
+//! Experiments and oracles: random programs, the monitor, small steps, erasure and expectations.
 //!
 //! It must not know of the terminal, the file system or the command line.
 
@@ -7,3 +7,4 @@ pub(crate) mod expect;
 pub(crate) mod experiment;
 pub(crate) mod monitor;
 pub(crate) mod random;
+pub(crate) mod step;

@@ -55,7 +55,7 @@ pub(crate) struct Import {
 }
 
 /// Every name that occurs in a file.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Symbols(StringInterner<StringBackend<SymbolU32>, FxBuildHasher>);
 
 impl Default for Symbols {

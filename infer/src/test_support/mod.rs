@@ -9,6 +9,7 @@ use rayon::prelude::*;
 use reach_core::{Limits, Value};
 
 pub use self::pieces::{Pieces, pieces};
+use crate::driver::dialect::{Dialect, Verified};
 use crate::elaborate::core_text;
 use crate::lab::erase::{Erasure, erase};
 use crate::lab::expect;
@@ -16,6 +17,7 @@ use crate::lab::experiment::baseline::Baseline;
 use crate::lab::experiment::{Configuration, Experiment, Times, measure};
 pub use crate::lab::monitor::{Observed, Run, Violation, ViolationKind, monitor};
 pub use crate::lab::random::{Dice, Features, random_program};
+pub use crate::lab::step::{Defect, Stepped};
 use crate::{Analysis, Diagnostic, Edit, Options, Source};
 
 /// The options that the `//~ flags` of `source` select, unless an expectation is malformed.
@@ -26,6 +28,26 @@ pub fn options(source: &Source) -> Option<Options> {
 /// Evaluates the elaborated program itself, not its text. A rejected program is not run.
 pub fn run(analysis: &Analysis, limits: Limits) -> Option<Result<Value, Diagnostic>> {
     Some(core_text::run(analysis.core.as_ref()?, limits))
+}
+
+/// A program in either dialect, to be run by small steps and by the evaluator.
+pub struct Stepper(Verified);
+
+impl Stepper {
+    /// Infers and checks `source`.
+    pub fn new(source: &Source, options: &Options) -> Self {
+        Self(Verified::new(source.text(), Dialect::of(source.name()), options))
+    }
+
+    /// What `infer step` finds, on a machine that may have a defect. `None` if it is rejected.
+    pub fn step(&self, fuel: u64, defect: Option<Defect>) -> Option<Stepped> {
+        crate::lab::step::step(&self.0, fuel, defect, None)
+    }
+
+    /// What `infer run` finds.
+    pub fn run(&self, limits: Limits) -> Option<Result<String, Box<Diagnostic>>> {
+        self.0.run(limits)
+    }
 }
 
 /// `source` with its shapes and without its qualifiers, unless it has a syntax error.

@@ -18,4 +18,5 @@ mod manual;
 mod placement;
 mod rewriting;
 mod sandbox;
+mod step;
 mod why;

@@ -18,6 +18,7 @@ pub(crate) mod panics;
 mod patch;
 mod rewrite;
 mod run;
+mod step;
 mod test;
 mod verdict;
 mod why;
@@ -72,6 +73,7 @@ struct Cli {
 enum Command {
     Check(check::Check),
     Run(run::Run),
+    Step(step::Step),
     Test(test::Test),
     Erase(erase::Erase),
     Experiment(experiment::Experiment),
@@ -117,6 +119,7 @@ fn parse_and_execute() -> Status {
         None => cli.annotate.execute(&mut console),
         Some(Command::Check(check)) => check.execute(&mut console),
         Some(Command::Run(run)) => run.execute(&mut console),
+        Some(Command::Step(step)) => step.execute(&mut console),
         Some(Command::Test(test)) => test.execute(&mut console),
         Some(Command::Erase(erase)) => erase.execute(&mut console),
         Some(Command::Experiment(experiment)) => experiment.execute(&mut console),

@@ -92,8 +92,8 @@ impl Verdict {
             ty: analysis.result_type(),
             bindings: analysis.bindings(),
             added: placement::added_bindings(analysis),
-            value: None,
             uses_recursive_data: analysis.uses_recursive_data(),
+            ..Facts::default()
         };
         Self {
             diagnostics: analysis.diagnostics().to_vec(),

@@ -16,9 +16,10 @@ mod verify;
 
 use reach_core::{Checked, Limits, Program, Value};
 
-pub(crate) use self::print::print;
+pub(crate) use self::print::{operator, print};
+pub(crate) use self::print_type::describe;
 pub(crate) use self::read::read;
-pub(crate) use self::run::run;
+pub(crate) use self::run::{run, trapped};
 pub(crate) use self::size::check_size;
 pub(crate) use self::verify::verify;
 use crate::Diagnostic;
@@ -53,7 +54,7 @@ pub fn check_core(text: &str) -> Result<CoreProgram, Vec<Diagnostic>> {
     let mut core = read(&ast)?;
     let symbols = ast.symbols;
     let checked = verify(&mut core, &symbols).map_err(|refusal| vec![refusal])?;
-    let result_type = print_type::describe(&core, &symbols, checked.result());
+    let result_type = describe(&core, &symbols, checked.result());
     Ok(CoreProgram { core, symbols, checked, result_type })
 }
 
@@ -75,6 +76,10 @@ impl CoreProgram {
     /// The type of the program's last value. A very large type is cut short with `…`.
     pub fn result_type(&self) -> &str {
         &self.result_type
+    }
+
+    pub(crate) fn named(&self) -> (&NamedCore, &Symbols) {
+        (&self.core, &self.symbols)
     }
 
     pub(crate) fn uses_recursive_data(&self) -> bool {

@@ -29,7 +29,7 @@ pub(crate) fn print(core: &NamedCore, symbols: &Symbols) -> String {
 
 /// How tightly a term holds together, loosest first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Level {
+pub(crate) enum Level {
     /// Like `Any`, but an `else` follows, which an `if` without one would take for its own.
     BeforeElse,
     Any,
@@ -57,7 +57,7 @@ impl Level {
 }
 
 /// An operator's spelling, its own level, and that of its right operand.
-fn operator(op: BinaryOp) -> (&'static str, Level, Level) {
+pub(crate) fn operator(op: BinaryOp) -> (&'static str, Level, Level) {
     match op {
         BinaryOp::Or => (" || ", Level::Or, Level::And),
         BinaryOp::And => (" && ", Level::And, Level::Comparison),

@@ -15,7 +15,7 @@ use crate::syntax::ast::Symbols;
 const PARTS_IN_A_MESSAGE: usize = 200;
 
 /// `ty` for a message, with its free variables under their preferred names.
-pub(super) fn describe(core: &NamedCore, symbols: &Symbols, ty: &QType) -> String {
+pub(crate) fn describe(core: &NamedCore, symbols: &Symbols, ty: &QType) -> String {
     Printer::text(core, symbols, PARTS_IN_A_MESSAGE, |printer| printer.qualified_type(ty))
 }
 

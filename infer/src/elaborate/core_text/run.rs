@@ -3,30 +3,32 @@
 use reach_core::{Limits, RunError, Trap, Value, evaluate};
 
 use crate::elaborate::named::NamedCore;
-use crate::{Code, Diagnostic};
+use crate::{Code, Diagnostic, Span};
 
 /// The value of `core`, which the checker has accepted.
 pub(crate) fn run(core: &NamedCore, limits: Limits) -> Result<Value, Diagnostic> {
-    evaluate(&core.program, limits, &mut ()).map_err(|RunError { term, trap, .. }| {
-        let error = |code, message: String, label: &str| {
-            Diagnostic::new(code, message, core.spans[term.index()], label)
-        };
-        match trap {
-            Trap::Overflow => {
-                error(Code::Runtime, trap.to_string(), "the result does not fit in 64 bits")
-            }
-            Trap::DivisionByZero => error(Code::Runtime, trap.to_string(), "the divisor is 0"),
-            Trap::StepLimit => {
-                let message = format!("the program did not end within {} steps", limits.steps);
-                error(Code::Limit, message, "it was stopped here")
-                    .note("`infer run --fuel` sets the number of steps")
-            }
-            Trap::MemoryLimit => {
-                let message = format!("the program needs more than {} MiB", limits.memory >> 20);
-                error(Code::Limit, message, "it was stopped here")
-            }
-            // Type soundness rules the others out.
-            _ => error(Code::Internal, format!("a checked program went wrong: {trap}"), "here"),
+    evaluate(&core.program, limits, &mut ())
+        .map_err(|RunError { term, trap, .. }| trapped(trap, core.spans[term.index()], limits))
+}
+
+/// The error for `trap`, in the term at `span`.
+pub(crate) fn trapped(trap: Trap, span: Span, limits: Limits) -> Diagnostic {
+    let error = |code, message: String, label: &str| Diagnostic::new(code, message, span, label);
+    match trap {
+        Trap::Overflow => {
+            error(Code::Runtime, trap.to_string(), "the result does not fit in 64 bits")
         }
-    })
+        Trap::DivisionByZero => error(Code::Runtime, trap.to_string(), "the divisor is 0"),
+        Trap::StepLimit => {
+            let message = format!("the program did not end within {} steps", limits.steps);
+            error(Code::Limit, message, "it was stopped here")
+                .note("`infer run --fuel` sets the number of steps")
+        }
+        Trap::MemoryLimit => {
+            let message = format!("the program needs more than {} MiB", limits.memory >> 20);
+            error(Code::Limit, message, "it was stopped here")
+        }
+        // Type soundness rules the others out.
+        _ => error(Code::Internal, format!("a checked program went wrong: {trap}"), "here"),
+    }
 }

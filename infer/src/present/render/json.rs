@@ -20,6 +20,9 @@ pub(crate) struct Facts {
     /// The arenas that inference declared.
     pub added: Vec<Binding>,
     pub value: Option<String>,
+    /// How many small steps were taken, and each of them.
+    pub steps: Option<u64>,
+    pub trace: Option<serde_json::Value>,
     pub uses_recursive_data: bool,
 }
 
@@ -31,6 +34,10 @@ struct File<'a> {
     ty: Option<&'a str>,
     #[serde(skip_serializing_if = "Option::is_none")]
     value: Option<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    steps: Option<u64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    trace: Option<&'a serde_json::Value>,
     #[serde(skip_serializing_if = "Option::is_none")]
     error: Option<&'a str>,
     /// What the verdict rests on that the proof of soundness does not cover.
@@ -103,6 +110,8 @@ pub(crate) fn file(source: &Source, facts: &Facts, diagnostics: &[Diagnostic]) -
         ok: diagnostics.is_empty(),
         ty: facts.ty.as_deref(),
         value: facts.value.as_deref(),
+        steps: facts.steps,
+        trace: facts.trace.as_ref(),
         error: None,
         assumes: facts.uses_recursive_data.then_some("recursive-data").into_iter().collect(),
         bindings: facts.bindings.iter().map(entry).chain(added).collect(),
