@@ -14,7 +14,7 @@ use crate::elaborate::core_text;
 use crate::lab::erase::{Erasure, erase};
 use crate::lab::expect;
 use crate::lab::experiment::baseline::Baseline;
-use crate::lab::experiment::{Configuration, Experiment, Times, measure};
+use crate::lab::experiment::{Configuration, Experiment, Switch, Times, measure};
 pub use crate::lab::monitor::{Observed, Run, Violation, ViolationKind, monitor};
 pub use crate::lab::random::{Dice, Features, random_program};
 pub use crate::lab::step::{Defect, Stepped};
@@ -69,7 +69,7 @@ pub fn arenas(analysis: &Analysis) -> Vec<Edit> {
 /// `sources` the baseline has, and a line for each loss of precision.
 pub fn regressions(baseline: &str, sources: Vec<Source>) -> Result<(usize, Vec<String>), String> {
     let baseline = Baseline::parse(baseline.as_bytes())?;
-    let configurations = vec![Configuration::Default, Configuration::PlaceArenas];
+    let configurations = [Switch::Default, Switch::PlaceArenas].map(Configuration::from).to_vec();
     let measured = |source| measure(source, &configurations, 1_000_000, Times::Omitted);
     let programs = sources.into_par_iter().map(measured).collect();
     let comparison = baseline.compare(&Experiment { configurations, programs });

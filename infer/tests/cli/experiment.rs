@@ -119,6 +119,92 @@ fn a_baseline_fails_on_lost_precision_alone() {
 }
 
 #[test]
+fn a_baseline_names_improvements_and_vanished_files() {
+    let sandbox = Sandbox::new().with("a.ra", CHOICE).with("b.ra", NESTED);
+    let sandbox = sandbox.with("gone.ra", "1").with("left_out.ra", "1");
+    let baseline = sandbox.infer("experiment . --configuration default --format json").success();
+    std::fs::remove_file(sandbox.path("gone.ra")).unwrap();
+    let sandbox = sandbox.with("old.json", baseline).with("b.ra", "1");
+    let sandbox = sandbox.with("a.ra", CHOICE.replace("else b", "else a"));
+    let ran = sandbox.infer("experiment a.ra b.ra --baseline old.json");
+    ran.fails(0, "a.ra:3: the roots of `c` shrank from {a, b} to {a} (default)");
+    ran.fails(0, "b.ra: newly accepted (default)");
+    ran.fails(0, "gone.ra: vanished");
+    ran.fails(0, "regressions: 0, improvements: 2, vanished: 1");
+}
+
+#[test]
+fn configurations_combine_and_their_differences_are_listed() {
+    let counter = "def make() = { val n = new Ref(0); () => !n }\nmake()()";
+    let sandbox = Sandbox::new().with("a.ra", counter).with("b.ra", NESTED);
+    let sandbox = sandbox.with("c.ra", format!("//~ flags --place-arenas\n{NESTED}"));
+    let differences = |arguments: &str| {
+        sandbox.infer(&format!("experiment --format differences {arguments}")).success()
+    };
+    assert_eq!(
+        differences("a.ra b.ra --configuration default,place-arenas+precise-parameters"),
+        "b.ra: newly accepted (precise-parameters+place-arenas)\n"
+    );
+    assert_eq!(
+        differences("b.ra c.ra --configuration default,flags"),
+        "c.ra: newly accepted (flags)\n"
+    );
+    let refused = |names: &str| sandbox.infer(&format!("experiment a.ra --configuration {names}"));
+    refused("one-arena+place-arenas").fails(2, "cannot be combined");
+    refused("default+nothing").fails(2, "'nothing' is none of default, unfold-only");
+}
+
+#[test]
+fn a_difference_on_the_page_leads_to_its_line() {
+    let sandbox = Sandbox::new().with("a.ra", CHOICE);
+    sandbox.infer("experiment a.ra --configuration default,one-arena --report r.html").success();
+    let page = sandbox.text("r.html");
+    assert!(page.contains("<a href=\"#p0-3\">a.ra:3: the roots of `c`"), "{page}");
+    assert!(page.contains("<span id=\"p0-3\">val c ="), "{page}");
+}
+
+#[test]
+fn no_pairs_are_gained_where_no_program_is_compared() {
+    let sandbox = Sandbox::new().with("a.ra", NESTED);
+    let tables = sandbox.infer("experiment a.ra --configuration default,place-arenas").success();
+    assert!(tables.lines().skip(2).take(2).all(|row| row.ends_with(" -")), "{tables}");
+}
+
+#[test]
+fn what_a_binding_reached_is_the_same_in_every_configuration() {
+    let program = "val pool = new Ref(0)\n\
+        def make(arena, n) = {\n\
+          val cell = new Ref(n) at arena\n\
+          val get = () => !cell\n\
+          if (n == 0) get else { val rest = make(arena, n - 1); () => get() + rest() }\n\
+        }\n\
+        val sum = make(pool, 2)\nsum()";
+    let report = Sandbox::new().with("a.ra", program).infer("experiment a.ra --format json").json();
+    let results = report["programs"][0]["results"].as_array().unwrap();
+    assert!(results[0]["accepted"] == true && results[2]["accepted"] == true);
+    let bindings = |result: usize| results[result]["bindings"].as_array().unwrap();
+    for (ours, theirs) in (1..results.len()).flat_map(|it| bindings(0).iter().zip(bindings(it))) {
+        if ours["reaches"] == theirs["reaches"] {
+            assert_eq!(ours, theirs);
+        }
+    }
+    assert!(bindings(0).iter().all(|binding| binding["reached"] == binding["reaches"]));
+}
+
+#[test]
+fn a_par_that_has_or_gets_no_contract_is_warned_of() {
+    let sandbox = Sandbox::new()
+        .with("idle.ra", "def par(f, g) = { f(); g() }")
+        .with("par.ra", "def par(f: (() => Unit)^♦, g: (() => Unit)^♦) = { f(); g() }");
+    sandbox
+        .infer("experiment idle.ra")
+        .fails(0, "idle.ra:1:5: warning: this `par` has no contract");
+    sandbox.infer("erase par.ra").fails(0, "par.ra:1:5: warning: this erases the contract");
+    sandbox.infer("experiment par.ra").success();
+    sandbox.infer("erase idle.ra").success();
+}
+
+#[test]
 fn bad_arguments_are_refused() {
     let sandbox = Sandbox::new()
         .with("a.ra", CHOICE)

@@ -8,6 +8,8 @@ use super::console::{Console, Status};
 use super::rewrite::Rewrite;
 use super::verdict::{Format, Reporting, Verdict};
 use crate::lab::erase::{Erasure, erase};
+use crate::lab::monitor::contracts;
+use crate::present::render::Warning;
 
 /// Remove qualifiers, or every annotation, from programs
 ///
@@ -42,7 +44,17 @@ impl Erase {
         let erasure = if self.all { Erasure::All } else { Erasure::Qualifiers };
         job.run(console, &self.reporting, |input, source| match erase(source.text(), erasure) {
             Ok(edits) => {
-                Verdict { output: job.deliver(input, source, &edits), ..Verdict::default() }
+                let pars =
+                    contracts::pars(source.text()).into_iter().filter(|par| par.has_contract);
+                let message =
+                    "this erases the contract of `par`, whose tasks may then share an arena";
+                let warnings =
+                    pars.map(|par| Warning { at: par.at, message: message.into() }).collect();
+                Verdict {
+                    output: job.deliver(input, source, &edits),
+                    warnings,
+                    ..Verdict::default()
+                }
             }
             Err(errors) => Verdict::rejected(errors),
         })

@@ -1,9 +1,11 @@
 //! `infer experiment`.
 
+use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use clap::{Args, ValueEnum, ValueHint};
+use clap::builder::{PossibleValue, TypedValueParser};
+use clap::{Arg, Args, ValueEnum, ValueHint};
 use indicatif::{ProgressBar, ProgressDrawTarget};
 
 use super::console::{Console, Status, reason};
@@ -12,8 +14,10 @@ use super::{batch, files, panics};
 use crate::driver::dialect::Dialect;
 use crate::lab::experiment::baseline::Baseline;
 use crate::lab::experiment::table::{self, Extent};
-use crate::lab::experiment::{self, Configuration, Program, Times, data, html, latex, measure};
-use crate::present::render;
+use crate::lab::experiment::{
+    self, Configuration, Program, Switch, Times, data, difference, html, latex, measure,
+};
+use crate::present::render::{self, Warning};
 use crate::{Diagnostic, Source};
 
 /// A shorter run shows no progress bar.
@@ -22,12 +26,13 @@ const QUIET: Duration = Duration::from_millis(500);
 const EXAMPLES: &str = "\
 Examples:
   infer experiment corpus --report out.html
+  infer experiment corpus --configuration default,place-arenas+unfold-only --format differences
   infer experiment corpus --format json --no-times > old.json
   infer experiment corpus --baseline old.json";
 
 /// Compare configurations of inference on a set of programs, and against a run of each
 ///
-/// Core programs are left out, and `//~` comments have no effect. A rejected program is a result,
+/// Core programs are left out, and `//~` comments have no effect but under `flags`. A rejected program is a result,
 /// and not an error.
 #[derive(Debug, Args)]
 #[command(after_help = EXAMPLES)]
@@ -44,8 +49,8 @@ pub(super) struct Experiment {
     /// Fail if a program is newly rejected or a binding's roots grew, since this JSON was written
     #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
     baseline: Option<PathBuf>,
-    /// Use only these configurations
-    #[arg(long, value_enum, value_name = "NAME", value_delimiter = ',')]
+    /// Use only these configurations; `a+b` is both together
+    #[arg(long, value_parser = Switches, value_name = "NAME", value_delimiter = ',')]
     configuration: Vec<Configuration>,
     /// Add a row for each program to the tables
     #[arg(long)]
@@ -69,6 +74,29 @@ enum Format {
     Json,
     /// The tables, for a paper
     Latex,
+    /// The programs and bindings that differ from the first configuration
+    Differences,
+}
+
+/// Reads a [`Configuration`], and offers the single switches to the help and to completions.
+#[derive(Clone)]
+struct Switches;
+
+impl TypedValueParser for Switches {
+    type Value = Configuration;
+
+    fn parse_ref(
+        &self,
+        command: &clap::Command,
+        argument: Option<&Arg>,
+        value: &OsStr,
+    ) -> Result<Configuration, clap::Error> {
+        (|text: &str| text.parse::<Configuration>()).parse_ref(command, argument, value)
+    }
+
+    fn possible_values(&self) -> Option<Box<dyn Iterator<Item = PossibleValue> + '_>> {
+        Some(Box::new(Switch::value_variants().iter().filter_map(Switch::to_possible_value)))
+    }
 }
 
 impl Experiment {
@@ -91,9 +119,17 @@ impl Experiment {
         if experiment.programs.is_empty() {
             return Ok(status);
         }
+        for program in &experiment.programs {
+            for &at in &program.idle_pars {
+                let message = "this `par` has no contract, so no race in it is seen; write `^♦` on \
+                               the types of its two tasks";
+                console.eprint(&Warning { at, message: message.into() }.short(&program.source));
+            }
+        }
         let extent = if self.per_program { Extent::Programs } else { Extent::Totals };
         console.print_program(&match self.format {
             Format::Human => table::text(&experiment, extent),
+            Format::Differences => difference::text(&experiment),
             Format::Csv => data::csv(&experiment),
             Format::Json => data::json(&experiment),
             Format::Latex => latex::tables(&experiment, extent),
@@ -107,9 +143,12 @@ impl Experiment {
     }
 
     fn conduct(&self, inputs: &[Input], console: &mut Console) -> (experiment::Experiment, Status) {
-        let mut configurations = Configuration::value_variants().to_vec();
-        configurations
-            .retain(|one| self.configuration.is_empty() || self.configuration.contains(one));
+        let mut configurations = self.configuration.clone();
+        configurations.sort_unstable();
+        configurations.dedup();
+        if configurations.is_empty() {
+            configurations = Configuration::standard();
+        }
         let times = if self.no_times { Times::Omitted } else { Times::Measured };
         let work = |input: &Input| -> Result<Program, Trouble> {
             let source = input.read().map_err(Trouble::Input)?;
@@ -180,14 +219,19 @@ fn gate(baseline: &Baseline, experiment: &experiment::Experiment, console: &mut 
     if comparison.compared == 0 {
         return console.error("the baseline has none of these paths under these configurations");
     }
-    for regression in &comparison.regressions {
-        console.eprint(&format!("{}\n", render::printable(regression)));
+    // A file that still exists was only left out of this experiment.
+    let vanished = comparison.missing.iter().filter(|path| !Path::new(path).exists());
+    let vanished: Vec<_> = vanished.map(|path| format!("{path}: vanished")).collect();
+    for line in comparison.regressions.iter().chain(&comparison.improvements).chain(&vanished) {
+        console.eprint(&format!("{}\n", render::printable(line)));
     }
     console.eprint(&format!(
-        "baseline: {} of {} programs compared, regressions: {}\n",
+        "baseline: {} of {} programs compared, regressions: {}, improvements: {}, vanished: {}\n",
         comparison.compared,
         experiment.programs.len(),
         comparison.regressions.len(),
+        comparison.improvements.len(),
+        vanished.len(),
     ));
     if comparison.regressions.is_empty() { Status::Accepted } else { Status::Rejected }
 }

@@ -2,11 +2,12 @@
 
 use std::path::{Component, Path};
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use serde::Deserialize;
 
 use super::data::VERSION;
-use super::{Experiment, Outcome, Roots};
+use super::difference::{Direction, differences};
+use super::{Experiment, Roots};
 
 /// What the comparison needs of a stored experiment.
 #[derive(Debug, Deserialize)]
@@ -33,6 +34,10 @@ pub(crate) struct Comparison {
     pub compared: usize,
     /// One line for each loss of precision.
     pub regressions: Vec<String>,
+    /// One for each gain.
+    pub improvements: Vec<String>,
+    /// The paths that only the baseline has.
+    pub missing: Vec<String>,
 }
 
 impl Baseline {
@@ -66,9 +71,18 @@ impl Baseline {
             let pairs: Vec<_> = with_stored.collect();
             comparison.compared += pairs.len().min(1);
             for (old, new) in pairs {
-                comparison.regressions.extend(regressions(&program.path, old, new));
+                for difference in differences(old.accepted, &old.bindings, new) {
+                    let lines = match difference.direction {
+                        Direction::Loss => &mut comparison.regressions,
+                        Direction::Gain => &mut comparison.improvements,
+                    };
+                    lines.push(difference.at(&program.path));
+                }
             }
         }
+        let present: FxHashSet<_> = experiment.programs.iter().map(|it| key(&it.path)).collect();
+        let missing = self.programs.iter().filter(|it| !present.contains(&key(&it.path)));
+        comparison.missing = missing.map(|it| it.path.clone()).collect();
         comparison
     }
 }
@@ -76,35 +90,4 @@ impl Baseline {
 /// `./a.ra` is `a.ra`.
 fn key(path: &str) -> Vec<Component<'_>> {
     Path::new(path).components().filter(|&part| part != Component::CurDir).collect()
-}
-
-/// Bindings are matched by name, and those of one name in order, so that lines may move.
-fn regressions(path: &str, old: &StoredOutcome, new: &Outcome) -> Vec<String> {
-    let configuration = &new.configuration;
-    if old.accepted && !new.accepted {
-        return vec![format!(
-            "{path}: newly rejected with {} ({configuration})",
-            new.errors.join(", ")
-        )];
-    }
-    let mut by_name = FxHashMap::<_, Vec<_>>::default();
-    old.bindings.iter().rev().for_each(|roots| by_name.entry(&roots.name).or_default().push(roots));
-    let grown = new.bindings.iter().filter_map(|now| {
-        let before = by_name.get_mut(&now.name)?.pop()?;
-        has_grown(&before.reaches, &now.reaches).then(|| {
-            let Roots { name, line, .. } = now;
-            let (before, now) = (before.reaches.join(", "), now.reaches.join(", "));
-            format!("{path}:{line}: the roots of `{name}` grew from {{{before}}} to {{{now}}} ({configuration})")
-        })
-    });
-    grown.collect()
-}
-
-/// `x@1` counts as `x`, since a new name that hides a root does not change the root.
-fn has_grown(before: &[String], now: &[String]) -> bool {
-    let mut surplus = FxHashMap::<_, i64>::default();
-    for (roots, weight) in [(before, -1), (now, 1)] {
-        roots.iter().for_each(|root| *surplus.entry(root.split('@').next()).or_default() += weight);
-    }
-    surplus.into_values().any(|count| count > 0)
 }

@@ -30,22 +30,50 @@ pub(crate) fn page(experiment: &Experiment) -> String {
         page += &format!("<h2>{}</h2>\n{}", table.title, render(&table));
     }
     let names: Vec<_> = totals.iter().map(|total| total.configuration.as_str()).collect();
+    page += &differences(experiment);
     page += &format!(
         "<h2>Programs</h2>\n<p class=\"note\">✓ is accepted and ✗ rejected, under {} in that order. \
          Open a program for its measures and its text.</p>\n",
         names.join(", ")
     );
-    page.extend(experiment.programs.iter().map(program));
+    page.extend(experiment.programs.iter().enumerate().map(program));
     page + "</body>\n</html>\n"
 }
 
-fn program(program: &Program) -> String {
+/// Each leads to its line, and a browser opens the program that a link leads into.
+fn differences(experiment: &Experiment) -> String {
+    let mut items = String::new();
+    for (number, program) in experiment.programs.iter().enumerate() {
+        let shown = lines(program).count() as u32;
+        for difference in program.differences() {
+            let line = difference.line.unwrap_or(1).min(shown);
+            let text = escape(&difference.at(&program.path));
+            items += &format!("<li><a href=\"#p{number}-{line}\">{text}</a></li>\n");
+        }
+    }
+    match experiment.configurations.first().filter(|_| !items.is_empty()) {
+        Some(first) => format!(
+            "<h2>Differences from {}</h2>\n<ul class=\"differences\">\n{items}</ul>\n",
+            first.name()
+        ),
+        None => String::new(),
+    }
+}
+
+/// The lines of a program that the page shows.
+fn lines(program: &Program) -> std::str::Lines<'_> {
+    let text = program.source.text();
+    text[..text.floor_char_boundary(SOURCE_BYTES)].lines()
+}
+
+fn program((number, program): (usize, &Program)) -> String {
     let marks = program.results.iter().map(|outcome| {
         let (class, mark) = if outcome.accepted { ("yes", '✓') } else { ("no", '✗') };
         format!("<b class=\"{class}\" title=\"{}\">{mark}</b>", outcome.configuration)
     });
-    let text = program.source.text();
-    let shown = &text[..text.floor_char_boundary(SOURCE_BYTES)];
+    let text = (1..)
+        .zip(lines(program))
+        .map(|(line, text)| format!("<span id=\"p{number}-{line}\">{}</span>\n", escape(text)));
     format!(
         "<details><summary>{} <code>{}</code> <span class=\"note\">run: {}</span></summary>\n\
          {}<pre>{}{}</pre></details>\n",
@@ -53,8 +81,8 @@ fn program(program: &Program) -> String {
         escape(&program.path),
         program.run.name(),
         render(&table::program(program)),
-        escape(&shown.replace("\r\n", "\n")),
-        if shown.len() < text.len() { "\n…" } else { "" },
+        text.collect::<String>(),
+        if program.source.text().len() > SOURCE_BYTES { "…" } else { "" },
     )
 }
 

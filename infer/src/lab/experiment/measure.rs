@@ -14,7 +14,7 @@ use crate::driver::link::linked;
 use crate::elaborate::is_dropped;
 use crate::explain::report;
 use crate::lab::erase::{Erasure, erase};
-use crate::lab::monitor::{Run, Scrutiny, watch};
+use crate::lab::monitor::{Run, Scrutiny, contracts, watch};
 use crate::search::Inferred;
 use crate::{Analysis, Code, Options, Source};
 
@@ -33,7 +33,7 @@ pub(crate) enum Measure {
     Coercions,
     Quantifiers,
     Arenas,
-    /// The roots of the bindings that got a value in the run.
+    /// The roots of the bindings that got a value in the run, but for the vacant ones.
     RootsObserved,
     RootsReached,
     Constraints,
@@ -76,22 +76,21 @@ pub(crate) fn measure(
     times: Times,
 ) -> Program {
     let text = source.text();
-    let run = match watch(
-        &linked(text, &Options::default().at(source.name()), as_written),
-        steps,
-        Scrutiny::Roots,
-    ) {
+    let written = linked(text, &Options::default().at(source.name()), as_written);
+    let run = match watch(&written, steps, Scrutiny::Roots) {
         None => Ran::NotRun,
         Some(run) if run.is_unsafe() => Ran::Unsafe,
         Some(Run { outcome: Ok(_), .. }) => Ran::Safe,
         Some(_) => Ran::Unfinished,
     };
+    drop(written);
+    let pars = contracts::pars(text).into_iter().filter(|par| !par.has_contract);
+    let idle_pars = pars.map(|par| par.at).collect();
     let erasures = erase(text, Erasure::All).unwrap_or_default();
     let written = annotations(erasures.iter().map(|edit| &text[edit.span.range()]));
     let outcome = |configuration: &Configuration| {
         let start = Instant::now();
-        let analysis =
-            linked(text, &configuration.options().at(source.name()), without_suggestions);
+        let analysis = linked(text, &configuration.options(&source), without_suggestions);
         let milliseconds = start.elapsed().as_micros() as f64 / 1e3;
         let diagnostics = analysis.diagnostics();
         let mut errors: Vec<_> = diagnostics.iter().map(|error| error.code.name()).collect();
@@ -110,7 +109,7 @@ pub(crate) fn measure(
         }
     };
     let results = configurations.iter().map(outcome).collect();
-    Program { path: source.name().to_owned(), source, run, results }
+    Program { path: source.name().to_owned(), source, run, idle_pars, results }
 }
 
 fn roots(source: &Source, analysis: &Analysis, steps: u64) -> Vec<Roots> {
@@ -120,6 +119,7 @@ fn roots(source: &Source, analysis: &Analysis, steps: u64) -> Vec<Roots> {
         name: observed.binding.name,
         reaches: observed.binding.reaches,
         reached: observed.reached,
+        vacant: observed.vacant,
     });
     roots.collect()
 }
@@ -153,7 +153,7 @@ impl Measures {
             (Measure::Coercions, inferred.generated.coercions),
             (Measure::Quantifiers, quantifiers(inferred)),
             (Measure::Arenas, analysis.additions.arenas()),
-            (Measure::RootsObserved, ran().map(|(roots, _)| roots.reaches.len()).sum()),
+            (Measure::RootsObserved, ran().map(|(it, _)| it.reaches.len() - it.vacant.len()).sum()),
             (Measure::RootsReached, ran().map(|(_, reached)| reached.len()).sum()),
         ] {
             measures[measure] = count as u64;

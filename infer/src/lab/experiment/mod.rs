@@ -2,53 +2,23 @@
 
 pub(crate) mod baseline;
 mod chart;
+mod configuration;
 pub(crate) mod data;
+pub(crate) mod difference;
 pub(crate) mod html;
 pub(crate) mod latex;
 mod measure;
 pub(crate) mod table;
 
-use clap::ValueEnum;
 use serde::{Deserialize, Serialize};
 
+pub(crate) use self::configuration::{Configuration, Switch};
 pub(crate) use self::measure::{Measure, Measures, Times, measure};
-use crate::{Arenas, Avoidance, Diagnostic, Generalisation, Options, Parameters, Source};
+use crate::{Diagnostic, Source};
 
 /// Said wherever the ground truth is shown.
 const CAVEAT: &str = "One run gives only a lower bound: a root that was not reached may be reached \
                       on another path, and a program that ran safely may be unsafe on one.";
-
-/// A way to infer. Each but the default has the name of its flag.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, ValueEnum)]
-pub(crate) enum Configuration {
-    Default,
-    UnfoldOnly,
-    NoCoercions,
-    NoQualifierGeneralisation,
-    PreciseParameters,
-    PlaceArenas,
-    OneArena,
-}
-
-impl Configuration {
-    pub(crate) fn name(self) -> String {
-        self.to_possible_value().map(|value| value.get_name().to_owned()).unwrap_or_default()
-    }
-
-    fn options(self) -> Options {
-        let mut options = Options::default();
-        match self {
-            Self::Default => {}
-            Self::UnfoldOnly => options.avoidance = Avoidance::Unfolding,
-            Self::NoCoercions => options.avoidance = Avoidance::SelfReferences,
-            Self::NoQualifierGeneralisation => options.generalisation = Generalisation::Shapes,
-            Self::PreciseParameters => options.parameters = Parameters::Precise,
-            Self::PlaceArenas => options.arenas = Arenas::Placed,
-            Self::OneArena => options.arenas = Arenas::One,
-        }
-        options
-    }
-}
 
 #[derive(Debug)]
 pub(crate) struct Experiment {
@@ -62,6 +32,9 @@ pub(crate) struct Program {
     #[serde(skip)]
     pub source: Source,
     pub run: Ran,
+    /// Where it defines a `par` that promises nothing, so that no race in it is seen.
+    #[serde(skip)]
+    pub idle_pars: Vec<u32>,
     /// One for each of the experiment's configurations.
     pub results: Vec<Outcome>,
 }
@@ -70,7 +43,7 @@ pub(crate) struct Program {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Ran {
     Safe,
-    /// It touched a freed arena, or the two sides of a `par` met.
+    /// It touched a freed arena, or one side of a `par` wrote where the other was.
     Unsafe,
     /// It ran out of steps, overflowed or divided by zero.
     Unfinished,
@@ -119,6 +92,9 @@ pub(crate) struct Roots {
     /// Those of `reaches` that the run did reach, if the binding got a value.
     #[serde(default)]
     pub reached: Option<Vec<String>>,
+    /// Those of `reaches` that are parameters whose arguments held no arena to reach.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub vacant: Vec<String>,
 }
 
 /// All programs under one configuration.
@@ -132,6 +108,8 @@ struct Total {
     accepted_but_ran_unsafely: u64,
     /// Separate pairs, less those of the first configuration, in the programs that both accept.
     separate_pairs_gained: i64,
+    /// How many programs both accept.
+    programs_compared: u64,
     measures: Measures,
     #[serde(skip_serializing_if = "Option::is_none")]
     milliseconds: Option<f64>,
@@ -163,6 +141,7 @@ impl Total {
             self.accepted += 1;
             if let Some(first) = program.results.first().filter(|first| first.accepted) {
                 let separate = |outcome: &Outcome| outcome.measures[Measure::SeparatePairs] as i64;
+                self.programs_compared += 1;
                 self.separate_pairs_gained += separate(outcome) - separate(first);
             }
         }

@@ -78,7 +78,10 @@ pub(super) fn totals(experiment: &Experiment) -> Vec<Table> {
         count(("bindings", Measure::Bindings)),
         derived(ROOTS),
         derived(SEPARATE),
-        column("pairs gained", &|total| format!("{:+}", total.separate_pairs_gained)),
+        column("pairs gained", &|total| match total.programs_compared {
+            0 => "-".into(),
+            _ => format!("{:+}", total.separate_pairs_gained),
+        }),
     ];
     let truth = vec![
         count(("roots inferred", Measure::RootsObserved)),

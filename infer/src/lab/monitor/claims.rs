@@ -22,7 +22,9 @@ pub(super) struct Claim {
     pub binder: Binder,
     /// `None` for a variable that elaboration made up, if the checker did not get to it.
     pub qualifier: Option<Qualifier>,
-    /// The variable of each of [`Binding::reaches`].
+    /// The variable that it is a copy of, or itself. `None` if elaboration made it up.
+    pub original: Option<Var>,
+    /// The variable of each of [`Binding::reaches`], for an original.
     pub roots: Vec<Option<Var>>,
 }
 
@@ -56,8 +58,11 @@ impl Claims {
             _ => vars[atom.index()].map(core::Atom::from),
         };
         // A `val` has no qualifier in core, so it is the solver's that is put to the test.
-        for (_, atom) in generated.atoms() {
+        let mut originals = FxHashMap::default();
+        for (binder, atom) in generated.atoms() {
             if let Some(var) = vars[atom.index()] {
+                claims.variables[var.index()].original =
+                    Some(*originals.entry(binder).or_insert(var));
                 let atoms = solution.atoms(solution.qualifier(atom));
                 claims.variables[var.index()].qualifier =
                     Some(atoms.filter_map(translate).collect());
@@ -71,6 +76,11 @@ impl Claims {
         }
         claims.block(&core.program, &core.program.body, None);
         claims
+    }
+
+    /// What `var` and its copies in instances are all known by.
+    pub fn original(&self, var: Var) -> Var {
+        self[var].original.unwrap_or(var)
     }
 
     pub fn qualifier_of(&self, term: TermId) -> Option<&Qualifier> {

@@ -8,6 +8,9 @@
 //!
 //! - in a `val`, the arenas that are younger than every variable in scope;
 //! - in a domain, the arenas that are not in the extent of the function.
+//!
+//! Whether a binding reached a root does not depend on extents, which are inferred. It did if its
+//! value held an arena of the root's value: any for a parameter, and a new one for a `val`.
 
 use std::cell::Cell;
 use std::rc::Rc;
@@ -27,6 +30,9 @@ type ArenaSet = Rc<[Arena]>;
 /// The arenas and closures that [`Scrutiny::Roots`] may go over. Both can grow with each step.
 const WORK: usize = 20_000_000;
 
+/// More names than elaboration makes up for one statement.
+const MADE_UP: usize = 64;
+
 pub(super) struct Coverage<'a> {
     scrutiny: Scrutiny,
     work: Cell<usize>,
@@ -39,8 +45,19 @@ pub(super) struct Coverage<'a> {
     closures: FxHashMap<u64, Closed>,
     /// How many arenas have been created.
     arenas: usize,
-    /// For each variable that has had a value, whether it has reached each of its roots.
-    reached: FxHashMap<Var, Vec<bool>>,
+    /// The value of each original variable, and the first arena that can be its own.
+    values: FxHashMap<(FrameId, Var), (Value, usize)>,
+    /// For each original variable that has had a value, whether it has reached each of its roots.
+    reached: FxHashMap<Var, Vec<Reach>>,
+}
+
+/// What a binding had of one of its roots. Over a run, the greatest counts.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Reach {
+    /// The root is a parameter, and its argument held no arena.
+    Vacant,
+    Missed,
+    Reached,
 }
 
 #[derive(Default)]
@@ -80,7 +97,7 @@ impl<'a> Coverage<'a> {
     pub fn new(program: &'a Program, claims: &'a Claims, scrutiny: Scrutiny) -> Self {
         let mut frames = Table::default();
         let current = frames.push(Frame::default());
-        let (work, slots, closures, reached) = Default::default();
+        let (work, slots, closures, values, reached) = Default::default();
         Self {
             scrutiny,
             work,
@@ -91,6 +108,7 @@ impl<'a> Coverage<'a> {
             slots,
             closures,
             arenas: 0,
+            values,
             reached,
         }
     }
@@ -104,8 +122,8 @@ impl<'a> Coverage<'a> {
         self.work.set(self.work.get().saturating_add(work));
     }
 
-    pub fn roots_reached(&self, var: Var) -> Option<&[bool]> {
-        self.reached.get(&var).map(Vec::as_slice)
+    pub fn roots_reached(&self, var: Var) -> Option<&[Reach]> {
+        self.reached.get(&self.claims.original(var)).map(Vec::as_slice)
     }
 
     pub fn create(&mut self) {
@@ -149,8 +167,10 @@ impl<'a> Coverage<'a> {
     /// Fails if the value is outside the variable's qualifier.
     pub fn bind(&mut self, var: Var, value: &Value) -> Result<(), TermId> {
         let verdict = self.declare(var, self.reach(value));
+        let original = self.claims.original(var);
+        self.values.insert((self.current, original), (value.clone(), self.first_own(var)));
         if let Binder::Local { .. } = self.claims[var].binder {
-            self.record_roots(var, value);
+            self.record_roots(original, value);
         }
         verdict
     }
@@ -213,25 +233,68 @@ impl<'a> Coverage<'a> {
         verdict
     }
 
+    /// How many arenas there were when the last name of the source before `var` was bound.
+    fn first_own(&self, var: Var) -> usize {
+        let before = |&var: &Var| match self.claims[var].binder {
+            Binder::Local { after, .. } => after,
+            Binder::Parameter | Binder::SelfReference => None,
+        };
+        let is_made_up = |var: Var| self.claims[var].original.is_none() && before(&var).is_some();
+        let last =
+            std::iter::successors(before(&var), before).take(MADE_UP).find(|&it| !is_made_up(it));
+        last.or(before(&var)).and_then(|var| self.slot(var)).map_or(0, |slot| slot.arenas)
+    }
+
     fn record_roots(&mut self, var: Var, value: &Value) {
         let roots = &self.claims[var].roots;
-        let mut flags = self.reached.remove(&var).unwrap_or_else(|| vec![false; roots.len()]);
-        if flags.contains(&false) {
-            let held = value.arenas();
-            self.spend(if matches!(value, Value::Closure(_)) { self.closures.len() } else { 0 });
-            for (flag, root) in flags.iter_mut().zip(roots) {
-                let slot = root.and_then(|root| self.slot(root));
-                *flag |= slot.is_some_and(|slot| slot.own.iter().any(|arena| has(&held, arena)));
+        let mut found =
+            self.reached.remove(&var).unwrap_or_else(|| vec![Reach::Vacant; roots.len()]);
+        if found.iter().any(|&reach| reach != Reach::Reached) {
+            let held = self.held(value);
+            for (reach, root) in found.iter_mut().zip(roots) {
+                if *reach != Reach::Reached {
+                    *reach =
+                        root.map_or(Reach::Missed, |root| self.reach_of(&held, root)).max(*reach);
+                }
             }
         }
-        self.reached.insert(var, flags);
+        self.reached.insert(var, found);
+    }
+
+    fn reach_of(&self, held: &[Arena], root: Var) -> Reach {
+        let original = self.claims.original(root);
+        let own = match self.frames().find_map(|frame| self.values.get(&(frame, original))) {
+            Some((value, first)) => {
+                self.held(value).into_iter().filter(|arena| arena.index() >= *first).collect()
+            }
+            // A quantifier has no value, and stands for its argument.
+            None => self.slot(root).map(|slot| slot.own.to_vec()).unwrap_or_default(),
+        };
+        match self.claims[root].binder {
+            _ if own.iter().any(|arena| has(held, arena)) => Reach::Reached,
+            Binder::Parameter if own.is_empty() => Reach::Vacant,
+            _ => Reach::Missed,
+        }
+    }
+
+    fn held(&self, value: &Value) -> Vec<Arena> {
+        self.spend(match value {
+            Value::Closure(_) => self.closures.len(),
+            Value::Data(_) => self.reach(value).len(),
+            _ => 0,
+        });
+        value.arenas()
+    }
+
+    /// The running function's frame, and those that it was made in.
+    fn frames(&self) -> impl Iterator<Item = FrameId> {
+        let outer = |&frame: &FrameId| self.frames[frame].call.map(|call| call.outer);
+        std::iter::successors(Some(self.current), outer)
     }
 
     /// `None` only if a rejected program's qualifier names what is not in scope.
     fn slot(&self, var: Var) -> Option<&Slot> {
-        let outer = |&frame: &FrameId| self.frames[frame].call.map(|call| call.outer);
-        std::iter::successors(Some(self.current), outer)
-            .find_map(|frame| self.slots.get(&(frame, var)))
+        self.frames().find_map(|frame| self.slots.get(&(frame, var)))
     }
 
     fn extent(&self, qualifier: &Qualifier) -> ArenaSet {

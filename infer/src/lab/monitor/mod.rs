@@ -2,21 +2,25 @@
 //!
 //! | module | asks |
 //! | --- | --- |
-//! | `races` | do the two sides of `par` touch one arena? |
+//! | `races` | do the two sides of `par` touch one arena, and does one write to it? |
+//! | `contracts` | which `par` of a text promises that they do not? |
 //! | `coverage` | does each value stay within its qualifier, and how much of it does it use? |
 //! | `claims` | what did inference say of each variable? |
 
 mod claims;
+pub(crate) mod contracts;
 mod coverage;
 mod races;
 #[cfg(test)]
 mod tests;
 
-use reach_core::{Arena, Closure, Limits, Observer, TermId, Trap, Value, Var, evaluate};
+use reach_core::{
+    Arena, Closure, Limits, Observer, Program, Term, TermId, Trap, Value, Var, evaluate,
+};
 
 use self::claims::Claims;
-use self::coverage::Coverage;
-use self::races::Races;
+use self::coverage::{Coverage, Reach};
+use self::races::{Access, Races};
 use crate::elaborate;
 use crate::explain::report;
 use crate::{Analysis, Binding, Code, Span};
@@ -46,8 +50,10 @@ pub struct Violation {
 pub enum ViolationKind {
     /// A freed arena was touched.
     UseAfterFree,
-    /// Both sides of `par` touched an arena that is older than the call.
+    /// Both sides of `par` touched an arena that is older than the call, and one of them wrote.
     Race,
+    /// Both touched such an arena. That is harmless if they only read, but the types rule it out.
+    Shared,
     /// A value reached an arena that its qualifier does not cover.
     Uncovered,
     /// A function touched an arena that neither its capture set nor its argument covers.
@@ -62,6 +68,8 @@ pub struct Observed {
     /// Those of [`Binding::reaches`] whose own arenas it reached at least once, or `None` if it
     /// never got a value. A reference reaches its arena, and a closure what its free variables do.
     pub reached: Option<Vec<String>>,
+    /// Those that are parameters whose arguments never held an arena for it to reach.
+    pub vacant: Vec<String>,
 }
 
 impl Run {
@@ -100,7 +108,8 @@ pub(crate) fn watch(analysis: &Analysis, steps: u64, scrutiny: Scrutiny) -> Opti
     let bindings = report::describe(&analysis.ast, inferred);
     let claims = Claims::new(&mut core, inferred, &vars, &bindings);
     let mut monitor = Monitor {
-        races: Races::new(races::sides(&analysis.ast, inferred, &core, &vars)),
+        program: &core.program,
+        races: Races::new(races::sides(inferred, &core.program, &vars)),
         coverage: Coverage::new(&core.program, &claims, scrutiny),
         found: Found::default(),
     };
@@ -115,11 +124,12 @@ pub(crate) fn watch(analysis: &Analysis, steps: u64, scrutiny: Scrutiny) -> Opti
 
     let observe = |(binding, atom): (Binding, reach_solver::Atom)| {
         let flags = vars[atom.index()].and_then(|var| monitor.coverage.roots_reached(var));
-        let reached = flags.map(|flags| {
-            let roots = binding.reaches.iter().zip(flags);
-            roots.filter(|&(_, &is_reached)| is_reached).map(|(root, _)| root.clone()).collect()
-        });
-        Some(Observed { binding: analysis.additions.binding(binding)?, reached })
+        let roots = |wanted: Reach| {
+            let roots = binding.reaches.iter().zip(flags?).filter(|&(_, &found)| found == wanted);
+            Some(roots.map(|(root, _)| root.clone()).collect::<Vec<_>>())
+        };
+        let (reached, vacant) = (roots(Reach::Reached), roots(Reach::Vacant).unwrap_or_default());
+        Some(Observed { binding: analysis.additions.binding(binding)?, reached, vacant })
     };
     let locate = |&(kind, term): &(_, TermId)| Violation {
         kind,
@@ -133,6 +143,7 @@ pub(crate) fn watch(analysis: &Analysis, steps: u64, scrutiny: Scrutiny) -> Opti
 }
 
 struct Monitor<'a> {
+    program: &'a Program,
     races: Races,
     coverage: Coverage<'a>,
     found: Found,
@@ -182,7 +193,10 @@ impl Observer for Monitor<'_> {
     }
 
     fn touched(&mut self, term: TermId, arena: Arena) {
-        self.found.add(ViolationKind::Race, self.races.touch(arena).then_some(term));
+        let is_read = matches!(self.program[term], Term::Deref(_));
+        let meeting = self.races.touch(arena, if is_read { Access::Read } else { Access::Write });
+        self.found.add(ViolationKind::Race, meeting.is_race.then_some(term));
+        self.found.add(ViolationKind::Shared, meeting.is_shared.then_some(term));
         let is_observed = self.coverage.is_spent() || self.coverage.is_observed(arena);
         self.found.add(ViolationKind::Unobserved, (!is_observed).then_some(term));
     }

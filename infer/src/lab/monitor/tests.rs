@@ -1,4 +1,4 @@
-use super::ViolationKind::{self, Race, Uncovered, Unobserved, UseAfterFree};
+use super::ViolationKind::{self, Race, Shared, Uncovered, Unobserved, UseAfterFree};
 use super::{Run, monitor};
 use crate::analyze;
 
@@ -26,6 +26,36 @@ fn a_race_needs_both_sides_and_one_arena() {
     assert_eq!(kinds("def own() = new Ref(1) := 2; par(own, own)"), []);
     assert!(kinds("par(() => a := 1, () => b := !a)").contains(&Race));
     assert!(kinds("val c = new Ref(1) at a; par(() => a := 1, () => c := 2)").contains(&Race));
+}
+
+#[test]
+fn a_race_needs_a_write_and_sharing_does_not() {
+    let reads = "par(() => { !a; () }, () => { !a; () })";
+    assert!(kinds(reads).contains(&Shared) && !run(reads).is_unsafe());
+    assert!(!run(&format!("a := 0; {reads}; a := 1; {reads}")).is_unsafe());
+    for text in [
+        "par(() => { a := 1; !a; () }, () => { !a; () })",
+        "par(() => { !a; () }, () => { !a; a := 1 })",
+        "par(() => { !a; () }, () => { new Ref(1) at a; () })",
+    ] {
+        assert!(kinds(text).contains(&Race), "{text}");
+    }
+}
+
+#[test]
+fn the_contract_makes_a_par_and_not_the_name() {
+    let fork = PAR.replace("par", "fork");
+    assert!(kinds(&format!("{fork}; fork(() => a := 1, () => a := 2)")).contains(&Race));
+    assert!(kinds(&format!("{{ {fork}; fork(() => a := 1, () => a := 2) }}")).contains(&Race));
+    let between = "def two(f: (() => Unit)^♦, g: (() => Unit)^♦, h) = { f(); h(); g() }";
+    assert_eq!(kinds(&format!("{between}; two(() => (), () => a := 1, () => a := 2)")), []);
+}
+
+#[test]
+fn a_parameter_whose_argument_is_pure_is_vacant() {
+    let run = run("def f(g: (() => Int)^♦) = { val h = g; h() }\nf(() => 1)");
+    let h = run.bindings.iter().find(|observed| observed.binding.name == "h").unwrap();
+    assert_eq!((&h.reached, &h.vacant), (&Some(Vec::new()), &vec!["g".to_owned()]));
 }
 
 #[test]
