@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use crate::sandbox::{Sandbox, capped};
+use crate::sandbox::{Sandbox, capped, repository_file};
 
 const CHOICE: &str = "val a = new Ref(1)\nval b = new Ref(2)\nval c = if (true) a else b\n";
 const NESTED: &str = "!(!new Ref(new Ref(1)))\n";
@@ -172,16 +172,10 @@ fn no_pairs_are_gained_where_no_program_is_compared() {
 
 #[test]
 fn what_a_binding_reached_is_the_same_in_every_configuration() {
-    let program = "val pool = new Ref(0)\n\
-        def make(arena, n) = {\n\
-          val cell = new Ref(n) at arena\n\
-          val get = () => !cell\n\
-          if (n == 0) get else { val rest = make(arena, n - 1); () => get() + rest() }\n\
-        }\n\
-        val sum = make(pool, 2)\nsum()";
+    let program = repository_file("corpus/higher-order/fixpoint_arena_as_argument.ra");
     let report = Sandbox::new().with("a.ra", program).infer("experiment a.ra --format json").json();
     let results = report["programs"][0]["results"].as_array().unwrap();
-    assert!(results[0]["accepted"] == true && results[2]["accepted"] == true);
+    assert!(results[0]["accepted"] == true && results[3]["accepted"] == true);
     let bindings = |result: usize| results[result]["bindings"].as_array().unwrap();
     for (ours, theirs) in (1..results.len()).flat_map(|it| bindings(0).iter().zip(bindings(it))) {
         if ours["reaches"] == theirs["reaches"] {
