@@ -1,6 +1,6 @@
 //! Granting the instances that a unit asks for, within a limit.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::constraints::units::Unit;
 use crate::constraints::{Decision, Decisions, Generated};
@@ -27,6 +27,20 @@ impl Granted {
     pub(super) fn new(unit: &Unit) -> Self {
         let room = NODES + NODES_PER_NODE * unit.nodes;
         Self { decisions: Decisions::default(), room, sizes: FxHashMap::default() }
+    }
+
+    /// One instance of each definition that has any here, for all its uses.
+    pub(super) fn shared(&self, tree: &Tree, generated: &Generated) -> Option<Self> {
+        let definitions = self.decisions.iter().filter_map(|decision| match *decision {
+            Decision::Instantiate(it) => Some(it.definition),
+            _ => None,
+        });
+        let definitions: Vec<_> = definitions.collect();
+        let is_any_shared = definitions.iter().collect::<FxHashSet<_>>().len() < definitions.len();
+        let (decisions, sizes) = Default::default();
+        let mut shared = Self { decisions, room: 0, sizes };
+        shared.share(definitions, tree, generated);
+        is_any_shared.then_some(shared)
     }
 
     /// Takes the requests for instances out of `flips`. Past the limit, the remaining uses of a

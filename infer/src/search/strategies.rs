@@ -9,6 +9,7 @@
 //! | [`Search::with_separation`] | two parameters overlap by way of a third | it has fewer faults |
 //! | [`Search::with_remedies`] | a failure has a remedy | it has the fewest faults |
 //! | [`Search::with_other_starts`] | faults remain | it is accepted |
+//! | [`Search::with_sharing`] | faults remain, and a definition has several instances | it is accepted |
 //! | [`Search::backtrack`] | faults remain, and a guess may be to blame | it is accepted |
 
 use rustc_hash::FxHashSet;
@@ -38,6 +39,9 @@ impl Search<'_, '_> {
     /// The outcome, which is then the last round, and the effort that it took.
     pub(super) fn best(&mut self) -> Result<(Outcome, Effort), Halt> {
         let (mut outcome, mut effort) = self.each_form()?;
+        if self.revive(&outcome.settled).invites_backtracking() {
+            (outcome, effort) = self.with_sharing().unwrap_or((outcome, effort));
+        }
         if self.program.options.effort == Effort::Backtracking
             && self.revive(&outcome.settled).invites_backtracking()
         {
@@ -46,6 +50,15 @@ impl Search<'_, '_> {
         }
         self.revive(&outcome.settled);
         Ok((outcome, effort))
+    }
+
+    /// What one use asks of a signature can be what another needs, and would not ask for itself.
+    fn with_sharing(&mut self) -> Option<(Outcome, Effort)> {
+        let shared = self.granted.shared(self.program.tree, &self.program.generated)?;
+        let own = std::mem::replace(&mut self.granted, shared);
+        let found = self.each_form().ok().filter(|(outcome, _)| outcome.settled.faults == 0);
+        self.granted = own;
+        found
     }
 
     /// No form of encoded data serves all programs. The parametric one comes first, as it does not

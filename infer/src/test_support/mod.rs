@@ -18,6 +18,8 @@ use crate::lab::experiment::{Configuration, Experiment, Switch, Times, measure};
 pub use crate::lab::monitor::{Observed, Run, Violation, ViolationKind, monitor};
 pub use crate::lab::random::{Dice, Features, random_program};
 pub use crate::lab::step::{Defect, Stepped};
+use crate::search::Inferred;
+use crate::shapes::tree::NodeKind;
 use crate::{Analysis, Diagnostic, Edit, Options, Source};
 
 /// The options that the `//~ flags` of `source` select, unless an expectation is malformed.
@@ -58,6 +60,19 @@ pub fn erase_qualifiers(source: &Source) -> Option<Source> {
 /// `source` without any annotation, unless it has a syntax error.
 pub fn erase_all(source: &Source) -> Option<Source> {
     Some(source.edited(&erase(source.text(), Erasure::All).ok()?))
+}
+
+/// For each parameter of a function, whether it may be fresh and whether it reaches nothing.
+pub fn parameters(analysis: &Analysis) -> Vec<(bool, bool)> {
+    let Some(Inferred { tree, generated, solution, .. }) = &analysis.inferred else {
+        return Vec::new();
+    };
+    let layers = tree.nodes.iter().filter_map(|(_, node)| match &node.kind {
+        NodeKind::Function(function) => Some(&function.layers),
+        _ => None,
+    });
+    let atoms = layers.flatten().map(|layer| generated.binders[layer.binder].0);
+    atoms.map(|atom| (solution.is_fresh(atom), solution.is_pure(atom))).collect()
 }
 
 /// The insertions that add the arenas, without any annotation.

@@ -1,6 +1,7 @@
 //! No atom of an inferred outer qualifier can be dropped.
 
 use reach_infer::test_support::outline::{Kind, Outline, Statement, outline};
+use reach_infer::test_support::parameters;
 use reach_infer::{Code, Edit, Span, analyze};
 
 use super::{Outcome, Subject, annotations, sample};
@@ -10,7 +11,8 @@ impl Subject<'_> {
     /// For up to `limit` of the `val`s, writes the inferred type less one atom of its outer
     /// qualifier, and expects a rejection.
     ///
-    /// The enclosing functions' parameters are written too. Left open, they would shrink to suit.
+    /// The enclosing functions' parameters are written too. What a general signature leaves open can
+    /// still shrink to suit, which is another program and no smaller solution of this one.
     pub fn minimality(&self, limit: usize) -> Outcome {
         let mut outcome = Outcome::default();
         if !self.is_accepted() {
@@ -44,6 +46,7 @@ impl Subject<'_> {
                 matches!(code, Code::Qualifier | Code::Escape | Code::Overlap | Code::Unnameable)
             };
             let fault = match analysis.diagnostics() {
+                [] if parameters(&analysis) != parameters(&analyze(text, self.options)) => None,
                 [] => Some(format!("accepted without `{atom}`")),
                 errors => errors.iter().find(|error| !is_proper(error.code)).map(|error| {
                     format!("without `{atom}`, error[{}]: {}", error.code, error.message)
