@@ -1,10 +1,11 @@
 //! The last resort: ruling out the solver's guesses that a failure rests on, one by one.
 
 use std::collections::BTreeMap;
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 
 use indexmap::IndexMap;
 use reach_solver::{Atom, FailureKind, Origin, Solution, System, Var};
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::rounds::{Round, Search, Settled, Spent};
 use crate::constraints::reason::Reason;
@@ -39,7 +40,7 @@ impl Search<'_, '_> {
     pub(super) fn backtrack(&mut self) -> Option<Settled> {
         let starts = starts(self.unit).into_iter().enumerate();
         let mut pending: BTreeMap<_, _> = starts.map(|(n, it)| ((0, n), it)).collect();
-        let mut seen: Vec<Decisions> = pending.values().cloned().collect();
+        let mut seen: FxHashSet<_> = pending.values().map(fingerprint).collect();
         self.spent = Spent::default();
         while let Some((_, start)) = pending.pop_first()
             && self.spent.rounds < ROUNDS
@@ -60,14 +61,19 @@ impl Search<'_, '_> {
             {
                 let mut next = start.clone();
                 next.extend(step);
-                if !seen.contains(&next) {
-                    pending.insert((faults + start.len(), seen.len()), next.clone());
-                    seen.push(next);
+                if seen.insert(fingerprint(&next)) {
+                    pending.insert((faults + start.len(), seen.len()), next);
                 }
             }
         }
         None
     }
+}
+
+/// The same for equal sets. Two that collide only cost an attempt.
+fn fingerprint(decisions: &Decisions) -> u64 {
+    let hasher = BuildHasherDefault::<DefaultHasher>::new();
+    decisions.iter().map(|decision| hasher.hash_one(decision)).fold(0, u64::wrapping_add)
 }
 
 /// Each form, and then each with base values tracked: an untracked one can keep `♦` from a parameter
