@@ -13,7 +13,7 @@ use crate::constraints::units::Unit;
 use crate::constraints::{Decision, Decisions, Generated, Locus};
 
 /// Backtracking ends after this many rounds.
-const ROUNDS: u64 = 1_024;
+const ROUNDS: u64 = 512;
 
 /// It also ends once its rounds have had this many variables and constraints between them.
 const TOTAL_SIZE: usize = 1_000_000;

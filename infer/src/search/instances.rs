@@ -1,6 +1,6 @@
 //! Granting the instances that a unit asks for, within a limit.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use crate::constraints::units::Unit;
 use crate::constraints::{Decision, Decisions, Generated};
@@ -35,12 +35,10 @@ impl Granted {
             Decision::Instantiate(it) => Some(it.definition),
             _ => None,
         });
-        let definitions: Vec<_> = definitions.collect();
-        let is_any_shared = definitions.iter().collect::<FxHashSet<_>>().len() < definitions.len();
         let (decisions, sizes) = Default::default();
         let mut shared = Self { decisions, room: 0, sizes };
-        shared.share(definitions, tree, generated);
-        is_any_shared.then_some(shared)
+        shared.share(definitions.collect(), tree, generated);
+        (!shared.decisions.is_empty()).then_some(shared)
     }
 
     /// Takes the requests for instances out of `flips`. Past the limit, the remaining uses of a

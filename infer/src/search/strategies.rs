@@ -9,7 +9,7 @@
 //! | [`Search::with_separation`] | two parameters overlap by way of a third | it has fewer faults |
 //! | [`Search::with_remedies`] | a failure has a remedy | it has the fewest faults |
 //! | [`Search::with_other_starts`] | faults remain | it is accepted |
-//! | [`Search::with_sharing`] | faults remain, and a definition has several instances | it is accepted |
+//! | [`Search::with_sharing`] | faults remain, and some use has an instance | it is accepted |
 //! | [`Search::backtrack`] | faults remain, and a guess may be to blame | it is accepted |
 
 use rustc_hash::FxHashSet;
