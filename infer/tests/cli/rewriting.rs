@@ -97,12 +97,11 @@ fn a_diff_has_hunks_with_context() {
 
 #[test]
 fn writing_less_than_was_inferred_is_told() {
-    let composed = "def compose(f, g) = x => f(g(x))\nval r1 = new Ref(2)\nval r2 = new Ref(r1) at r1\n\
-                    val r3 = new Ref(1) at (!r2)\nval f4 = () => !!r2\n\
-                    compose((r5 => r6 => ())(r1))(compose(r7 => r8 => !r2, f9 => r3, () => !r2 := !r1), \
-                    compose(r10 => r3, f11 => r1, f4))";
+    let iterated = "def iterate(n, step, x) = if (n > 0) iterate(n - 1, step, step(x)) else x\n\
+                    val a, b = new Ref(1)\nval c = b\ndef both() = \
+                    iterate(2, iterate(2)(f => f, g => g), iterate(2, h => () => !c, () => !a))";
     for (flags, program, warning) in [
-        ("--unfold-only", composed, "less is written than was inferred on line"),
+        ("", iterated, "less is written than was inferred on line"),
         ("", "def f[A](x: A) = {\n def g[A](y: A) = x; 1 }", "on line 2: a type has no name"),
     ] {
         let once = piped(flags, program);
