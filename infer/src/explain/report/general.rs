@@ -4,14 +4,14 @@
 //! has a tick in it, `'_` if no other, and in the body it is left open.
 
 use reach_solver::{Atom, Role, Var};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::names::{Namespace, Spelling};
 use super::printer::{Audience, Printer};
-use crate::constraints::types::{Abs, QTy, Ty, TyId};
+use crate::constraints::types::{Abs, AbsKind, QTy, Ty, TyId};
 use crate::deeper;
 use crate::search::Inferred;
-use crate::shapes::tree::NodeId;
+use crate::shapes::tree::{NodeId, NodeKind};
 
 const NAMES: [&str; 5] = ["q", "p", "s", "u", "w"];
 
@@ -29,7 +29,7 @@ impl Printer<'_> {
     pub(super) fn name_ticks(&mut self, node: NodeId, leading: &[Abs]) {
         let Inferred { tree, generated, solution, .. } = self.inferred;
         let mut counts = FxHashMap::default();
-        self.count(generated.signatures[&node].ty, &mut counts);
+        self.count(generated.signatures[&node].ty, &self.partial_applications(node), &mut counts);
         let span = tree.nodes[node].span;
         self.ticks
             .retain(|_, tick| tick.owner != node && tree.nodes[tick.owner].span.contains(span));
@@ -49,13 +49,26 @@ impl Printer<'_> {
         }
     }
 
+    /// The qualifiers between the parameters of the definition `node`, which its header has no place for.
+    fn partial_applications(&self, node: NodeId) -> FxHashSet<Var> {
+        let Inferred { tree, generated, .. } = self.inferred;
+        let NodeKind::Function(function) = &tree.nodes[node].kind else {
+            return FxHashSet::default();
+        };
+        let is_inferred = |abs: &Abs| matches!(abs.kind, AbsKind::Generalised | AbsKind::Optional);
+        let mut written = function.layers.iter();
+        let layers = generated.types.layers(generated.signatures[&node].ty);
+        let own = layers.take_while(|abs| is_inferred(abs) || written.next().is_some());
+        let mut results: Vec<_> = own.map(|abs| abs.result.qual).collect();
+        results.pop();
+        results.into_iter().collect()
+    }
+
     /// Counts the printed positions of `ty` that have each atom, and notes the routine ones.
-    fn count(&mut self, ty: TyId, counts: &mut FxHashMap<Atom, usize>) {
-        let Inferred { generated, solution, .. } = self.inferred;
+    fn count(&mut self, ty: TyId, unprinted: &FxHashSet<Var>, counts: &mut FxHashMap<Atom, usize>) {
+        let generated = &self.inferred.generated;
         for qty @ QTy { ty, qual } in generated.types.parts(ty) {
-            // What a partial application of the definition itself captures is not printed.
-            let is_layer = generated.provenance(solution.origin(qual)).span == Default::default();
-            if !is_layer && !self.is_inferred_fresh(qual) {
+            if !unprinted.contains(&qual) && !self.is_inferred_fresh(qual) {
                 let atoms = self.inferred.telling(qty);
                 if let Ty::Abs(Abs { this, parameter, result, .. }) = generated.types[ty]
                     && matches!(generated.types[result.ty], Ty::Abs(_))
@@ -66,7 +79,7 @@ impl Printer<'_> {
                 }
                 atoms.into_iter().for_each(|it| *counts.entry(it).or_default() += 1);
             }
-            deeper(|| self.count(ty, counts));
+            deeper(|| self.count(ty, unprinted, counts));
         }
     }
 
