@@ -8,7 +8,7 @@ use crate::syntax::ast::Symbols;
 use crate::{Binding, Diagnostic, Edit, Span};
 
 /// What the name of an added arena starts with.
-pub(super) const ARENA: &str = "_arena";
+pub(crate) const ARENA: &str = "_arena";
 
 /// An arena to declare, with the allocations to put at it.
 #[derive(Debug)]

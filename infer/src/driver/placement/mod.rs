@@ -3,7 +3,7 @@
 //! A placement is a set of insertions into the text, which is then analysed like any other. So
 //! nothing here is trusted, and the printed program types without placement.
 
-mod additions;
+pub(crate) mod additions;
 mod culprits;
 mod layout;
 mod sites;

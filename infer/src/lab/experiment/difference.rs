@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::{Experiment, Outcome, Program, Roots};
+use crate::driver::placement::additions::ARENA;
 use crate::present::render::printable;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -47,7 +48,12 @@ pub(super) fn differences(was_accepted: bool, old: &[Roots], new: &Outcome) -> V
     old.iter().rev().for_each(|roots| by_name.entry(&roots.name).or_default().push(roots));
     let changed = new.bindings.iter().filter_map(|now| {
         let before = by_name.get_mut(&now.name)?.pop()?;
-        let direction = direction(&before.reaches, &now.reaches)?;
+        // A value that needs no added arena any more has roots of its own in place of a shared one.
+        let is_placed = |roots: &Roots| roots.reaches.iter().any(|root| root.starts_with(ARENA));
+        let is_released =
+            new.configuration.contains("place-arenas") && is_placed(before) && !is_placed(now);
+        let direction =
+            if is_released { Direction::Gain } else { direction(&before.reaches, &now.reaches)? };
         let verb = if direction == Direction::Loss { "grew" } else { "shrank" };
         let (name, before, after) = (&now.name, before.reaches.join(", "), now.reaches.join(", "));
         let change = format!("the roots of `{name}` {verb} from {{{before}}} to {{{after}}}");
