@@ -62,7 +62,7 @@ pub fn erase_all(source: &Source) -> Option<Source> {
     Some(source.edited(&erase(source.text(), Erasure::All).ok()?))
 }
 
-/// For each parameter of a function, whether it may be fresh and whether it reaches nothing.
+/// For each parameter and inferred quantifier of a function, whether it may be fresh and whether it reaches nothing.
 pub fn parameters(analysis: &Analysis) -> Vec<(bool, bool)> {
     let Some(Inferred { tree, generated, solution, .. }) = &analysis.inferred else {
         return Vec::new();
@@ -71,7 +71,10 @@ pub fn parameters(analysis: &Analysis) -> Vec<(bool, bool)> {
         NodeKind::Function(function) => Some(&function.layers),
         _ => None,
     });
-    let atoms = layers.flatten().map(|layer| generated.binders[layer.binder].0);
+    let written = layers.flatten().map(|layer| generated.binders[layer.binder].0);
+    let signatures = tree.nodes.iter().filter_map(|(node, _)| generated.signatures.get(&node));
+    let inferred = signatures.flat_map(|it| generated.types.layers(it.ty)).map(|abs| abs.parameter);
+    let atoms = written.chain(inferred);
     atoms.map(|atom| (solution.is_fresh(atom), solution.is_pure(atom))).collect()
 }
 
