@@ -1,5 +1,6 @@
 //! Prints the tables of `docs/performance.md`: `cargo bench -p reach-infer [-- TABLE…]`.
 
+mod editing;
 mod families;
 mod joined;
 mod measure;

@@ -3,14 +3,17 @@
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
+use crate::editing::Editor;
 use crate::families::{self, FAMILIES, Family, MODULES, MODULES_IN_OCAML, SHARED_CONTENTS};
-use crate::joined::{self, CORPUS, Form, TWINNED};
+use crate::joined::{self, APPLICATIONS, CORPUS, Form, TWINNED};
 use crate::measure::{Bench, Measurement};
 
 pub type Table = fn(&Bench);
 
-pub const TABLES: [(&str, Table); 9] = [
+pub const TABLES: [(&str, Table); 11] = [
     ("joined", joined),
+    ("applications", applications),
+    ("editing", editing),
     ("throughput", throughput),
     ("corpus", corpus),
     ("wrappers", wrappers),
@@ -26,7 +29,11 @@ fn write(bench: &Bench, family: &Family, lines: usize) -> PathBuf {
 }
 
 fn write_joined(bench: &Bench, folder: &str, lines: usize, form: Form) -> PathBuf {
-    let name = if folder == CORPUS { "corpus" } else { "joined" };
+    let name = match folder {
+        CORPUS => "corpus",
+        APPLICATIONS => "applications",
+        _ => "joined",
+    };
     let ending = match form {
         Form::Accepted => ".ra",
         Form::Leaking => "_leak.ra",
@@ -62,9 +69,17 @@ fn with_leak(accepted: Measurement, leaking: Measurement) -> String {
 }
 
 fn joined(bench: &Bench) {
-    header(&["joined programs", "`infer`", "with one leak", "`ocamlc`", "`infer` over `ocamlc`"]);
+    against_ocaml(bench, "joined programs", TWINNED);
+}
+
+fn applications(bench: &Bench) {
+    against_ocaml(bench, "joined applications", APPLICATIONS);
+}
+
+fn against_ocaml(bench: &Bench, title: &str, folder: &str) {
+    header(&[title, "`infer`", "with one leak", "`ocamlc`", "`infer` over `ocamlc`"]);
     for lines in [2_000, 10_000, 20_000] {
-        let path = |form| write_joined(bench, TWINNED, lines, form);
+        let path = |form| write_joined(bench, folder, lines, form);
         let [ours, leaking] = [Form::Accepted, Form::Leaking].map(|it| bench.infer([path(it)]));
         let cells = match ocaml(&path(Form::OCaml)) {
             Some(theirs) => {
@@ -78,6 +93,29 @@ fn joined(bench: &Bench) {
             }
         };
         println!("| {lines} lines | {cells} |");
+    }
+}
+
+/// An edit adds a statement to one of eleven functions that are spread over the file.
+fn editing(bench: &Bench) {
+    header(&["20,000 lines", "opening", "an edit, median", "an edit, worst"]);
+    let [programs, applications] =
+        [TWINNED, APPLICATIONS].map(|it| joined::joined(it, 20_000, Form::Accepted));
+    let modules = MODULES.program(20_000).replace("= { val t", "= {\nval t");
+    for (name, text) in [
+        ("joined programs", programs),
+        ("joined applications", applications),
+        ("`modules`", modules),
+    ] {
+        let lines = text.lines().zip(1..).filter(|(line, _)| line.ends_with(") = {"));
+        let bodies: Vec<_> = lines.map(|(_, next)| next).collect();
+        let (mut editor, opening) = Editor::open(bench.infer(["lsp"]), &text);
+        let edits = (1..=11).map(|it| editor.insert(bodies[it * bodies.len() / 12], "1; "));
+        let mut edits: Vec<_> = edits.collect();
+        edits.sort_unstable();
+        let [median, worst] = [edits[5], edits[10]]
+            .map(|it| format!("{} ms ({:.2}×)", it.as_millis(), it.div_duration_f64(opening)));
+        println!("| {name} | {} ms | {median} | {worst} |", opening.as_millis());
     }
 }
 

@@ -141,6 +141,13 @@ impl Edit {
 }
 
 impl Diagnostic {
+    /// Moves its labels and its edits.
+    pub(crate) fn move_spans(&mut self, moved: impl Fn(Span) -> Span) {
+        self.labels.iter_mut().for_each(|label| label.span = moved(label.span));
+        let edits = self.help.iter_mut().flat_map(|help| &mut help.edits);
+        edits.for_each(|edit| edit.span = moved(edit.span));
+    }
+
     pub(crate) fn new(
         code: Code,
         message: impl Into<String>,

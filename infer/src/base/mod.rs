@@ -7,6 +7,7 @@ pub(crate) mod flags;
 pub(crate) mod index;
 pub(crate) mod links;
 pub(crate) mod options;
+pub(crate) mod parallel;
 pub(crate) mod source;
 pub(crate) mod span;
 pub(crate) mod spelling;

@@ -17,7 +17,8 @@ pub struct Options {
     /// Which parameters may accept a fresh argument.
     pub parameters: Parameters,
     pub(crate) purpose: Purpose,
-    pub(crate) effort: Effort,
+    /// By top-level statement, how far the search may go. Without them it goes all the way.
+    pub(crate) efforts: Option<Arc<[Effort]>>,
     /// Who chooses the arena of each unscoped allocation.
     pub arenas: Arenas,
     /// What solves the constraints.
@@ -116,6 +117,8 @@ pub(crate) enum Purpose {
     Anything,
     /// Diagnostics, bindings and annotations. Each phase frees what those do not need.
     Annotating,
+    /// What each name refers to, and its shape. No unit is solved.
+    Names,
 }
 
 /// How far the search for a solution goes. Each level includes those before it.

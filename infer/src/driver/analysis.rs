@@ -50,7 +50,8 @@ pub fn analyze(text: &str, options: &Options) -> Analysis {
     link::linked(text, options, with_suggestions)
 }
 
-fn with_suggestions(text: &str, options: &Options) -> Analysis {
+/// [`analyze`] for a text that is linked already.
+pub(super) fn with_suggestions(text: &str, options: &Options) -> Analysis {
     let mut analysis = without_suggestions(text, options);
     if options.purpose == Purpose::Annotating
         && analysis.diagnostics.iter().any(|diagnostic| diagnostic.code == Code::Unnameable)
@@ -77,9 +78,31 @@ pub(crate) fn without_suggestions(text: &str, options: &Options) -> Analysis {
 
 /// One pass through the pipeline, which adds no arena.
 pub(crate) fn as_written(text: &str, options: &Options) -> Analysis {
+    let mut analysis = unchecked(text, options);
+    let Analysis { ast, inferred: Some(inferred), timings, diagnostics, .. } = &mut analysis else {
+        return analysis;
+    };
+    if !diagnostics.is_empty() || options.purpose == Purpose::Names {
+        return analysis;
+    }
+    let (mut more, mut prepared) = (Timings::default(), None);
+    let outcome = if is_lean(options) {
+        verify::lean(ast, inferred, &mut more, &mut prepared)
+    } else {
+        verify::whole(ast, inferred, &mut more)
+    };
+    timings.extend(more.0);
+    match outcome {
+        Ok((core, checked)) => (analysis.core, analysis.checked) = (Some(core), Some(checked)),
+        Err(refusal) => diagnostics.push(refusal),
+    }
+    Analysis { prepared: Mutex::new(prepared), ..analysis }
+}
+
+/// The same without the checker, and so without core. No program is accepted on its word.
+pub(super) fn unchecked(text: &str, options: &Options) -> Analysis {
     let mut timings = Timings::default();
-    let is_lean = options.purpose == Purpose::Annotating && options.arenas == Arenas::Written;
-    let (ast, tree, mut diagnostics) = if is_lean {
+    let (ast, tree, mut diagnostics) = if is_lean(options) {
         front::lean(text, &options.links, &mut timings)
     } else {
         front::whole(text, &options.links, &mut timings)
@@ -87,36 +110,29 @@ pub(crate) fn as_written(text: &str, options: &Options) -> Analysis {
     let is_past_limit = diagnostics.iter().any(|diagnostic| diagnostic.code == Code::Limit);
     let inferred =
         if is_past_limit { Err(Vec::new()) } else { search::infer(tree, options, &mut timings) };
-    let mut inferred = inferred.map_err(|errors| diagnostics.extend(errors)).ok();
-    diagnostics.extend(inferred.iter().flat_map(|inferred| blame::diagnostics(&ast, inferred)));
-    diagnostics.extend(inferred.iter().flat_map(|inferred| ticks::diagnostics(&ast, inferred)));
-
-    let (mut core, mut checked, mut prepared) = (None, None, None);
-    if let Some(inferred) = inferred.as_mut().filter(|_| diagnostics.is_empty()) {
-        let outcome = if is_lean {
-            verify::lean(&ast, inferred, &mut timings, &mut prepared)
-        } else {
-            verify::whole(&ast, inferred, &mut timings)
-        };
-        match outcome {
-            Ok((elaborated, found)) => (core, checked) = (Some(elaborated), Some(found)),
-            Err(refusal) => diagnostics.push(refusal),
-        }
+    let inferred = inferred.map_err(|errors| diagnostics.extend(errors)).ok();
+    if let Some(inferred) = inferred.as_ref().filter(|_| options.purpose != Purpose::Names) {
+        diagnostics.extend(blame::diagnostics(&ast, inferred));
+        diagnostics.extend(ticks::diagnostics(&ast, inferred));
     }
     diagnostics.sort_by_key(|diagnostic| diagnostic.labels.first().map(|label| label.span.start));
     diagnostics.dedup();
     Analysis {
         ast,
         inferred,
-        core,
+        core: None,
         timings: timings.0,
         text: text.into(),
         options: Options { arenas: Arenas::Written, ..options.clone() },
         additions: Additions::default(),
-        prepared: Mutex::new(prepared),
-        checked,
+        prepared: Mutex::default(),
+        checked: None,
         diagnostics,
     }
+}
+
+fn is_lean(options: &Options) -> bool {
+    options.purpose == Purpose::Annotating && options.arenas == Arenas::Written
 }
 
 impl Analysis {

@@ -5,6 +5,7 @@
 pub(crate) mod analysis;
 pub(crate) mod dialect;
 pub(crate) mod link;
+pub(crate) mod parts;
 pub(crate) mod placement;
 pub(crate) mod stable;
 mod verify;

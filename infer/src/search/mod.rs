@@ -12,12 +12,15 @@ mod rounds;
 mod slack;
 mod strategies;
 
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
 use reach_solver::{Atom, Counts, Failure, Solution};
 use rustc_hash::FxHashSet;
 
 use self::reference::Reference;
 use self::rounds::{Halt, Program, Round, Search};
-use crate::base::options::Effort;
+use crate::base::options::{Effort, Purpose};
 use crate::base::timings::Timings;
 use crate::constraints::mode::ModeId;
 use crate::constraints::units::{Unit, units};
@@ -37,8 +40,6 @@ pub(crate) struct Inferred {
     pub units: Vec<Solved>,
     /// By top-level statement, the index of its unit.
     places: Vec<usize>,
-    /// The most that any unit took.
-    pub effort: Effort,
     /// The rounds of the unit that took most.
     pub rounds: u64,
     /// The sizes of the solution, and the work of all rounds.
@@ -48,6 +49,8 @@ pub(crate) struct Inferred {
 /// What came of a unit.
 #[derive(Debug)]
 pub(crate) struct Solved {
+    pub unit: Unit,
+    effort: Effort,
     /// The failures to report.
     pub faults: Vec<Failure>,
     /// The errors that are no failure of the solver.
@@ -62,18 +65,21 @@ pub(crate) fn infer(
 ) -> Result<Inferred, Vec<Diagnostic>> {
     let (generated, system) = constraints::begin(&tree, options);
     let (solution, reference) = (Solution::unsolved(system), Reference::new(options.solver));
-    let units = timings.time("generate", || units(&tree, options));
+    let units = match options.purpose {
+        Purpose::Names => Vec::new(),
+        _ => timings.time("generate", || units(&tree, options)),
+    };
     let (heavy, modes) = Default::default();
     let mut program =
         Program { tree: &tree, options, timings, generated, solution, reference, heavy, modes };
     program.solve_prelude();
-    let (mut solved, mut effort, mut rounds) = (Vec::new(), Effort::FirstForm, 0);
+    let (mut solved, mut rounds) = (Vec::with_capacity(units.len()), 0);
     let (mut is_settled, mut places) = (true, vec![0; tree.body.statements.len() + 1]);
     for unit in units {
-        let mut search = Search::new(&mut program, &unit);
+        let (mut search, mut effort) = (Search::new(&mut program, &unit), Effort::FirstForm);
         let (faults, diagnostics, decisions) = match search.best() {
             Ok((outcome, spent)) => {
-                effort = effort.max(spent);
+                effort = spent;
                 let round = search.last();
                 (
                     faults(round, &tree, outcome.persistent),
@@ -97,7 +103,7 @@ pub(crate) fn infer(
         for &statement in &unit.statements {
             places[statement] = solved.len();
         }
-        solved.push(Solved { faults, diagnostics });
+        solved.push(Solved { unit, effort, faults, diagnostics });
     }
     let Program { mut generated, mut solution, reference, .. } = program;
     generated.link(&solution);
@@ -105,7 +111,7 @@ pub(crate) fn infer(
         timings.time("reference", || reference.confirm(&generated, &mut solution))?;
     }
     let counts = solution.counts();
-    Ok(Inferred { tree, generated, solution, units: solved, places, effort, rounds, counts })
+    Ok(Inferred { tree, generated, solution, units: solved, places, rounds, counts })
 }
 
 impl Program<'_> {
@@ -130,6 +136,33 @@ impl Inferred {
     /// The index of the unit whose statement binds `atom`.
     pub(crate) fn unit_of(&self, atom: Atom) -> usize {
         self.places[(self.solution.section(atom) as usize).saturating_sub(1)]
+    }
+
+    /// The index of the unit of a top-level statement.
+    pub(crate) fn unit_at(&self, statement: usize) -> usize {
+        self.places[statement]
+    }
+
+    /// The units whose names `unit` mentions. They come before it.
+    pub(crate) fn imported_units(&self, unit: usize) -> impl Iterator<Item = usize> {
+        self.units[unit].unit.imports.iter().map(|&it| self.unit_of(self.generated.binders[it].0))
+    }
+
+    /// `units`, and all that they rest on.
+    pub(crate) fn units_under(&self, units: impl IntoIterator<Item = usize>) -> BTreeSet<usize> {
+        let (mut found, mut pending) = (BTreeSet::new(), Vec::from_iter(units));
+        while let Some(unit) = pending.pop() {
+            if found.insert(unit) {
+                pending.extend(self.imported_units(unit));
+            }
+        }
+        found
+    }
+
+    /// By top-level statement, how far the search for its unit went.
+    pub(crate) fn efforts(&self) -> Arc<[Effort]> {
+        let effort = |&unit: &usize| self.units.get(unit).map(|it| it.effort).unwrap_or_default();
+        self.places.iter().map(effort).collect()
     }
 
     /// Whether the unit of the statement that binds `atom` is accepted.

@@ -42,7 +42,7 @@ impl Search<'_, '_> {
         if self.revive(&outcome.settled).invites_backtracking() {
             (outcome, effort) = self.with_sharing().unwrap_or((outcome, effort));
         }
-        if self.program.options.effort == Effort::Backtracking
+        if self.allowed_effort() == Effort::Backtracking
             && self.revive(&outcome.settled).invites_backtracking()
         {
             outcome = self.backtrack().map_or(outcome, Outcome::from);
@@ -50,6 +50,12 @@ impl Search<'_, '_> {
         }
         self.revive(&outcome.settled);
         Ok((outcome, effort))
+    }
+
+    fn allowed_effort(&self) -> Effort {
+        let Some(efforts) = &self.program.options.efforts else { return Effort::default() };
+        let own = self.unit.statements.iter().filter_map(|&statement| efforts.get(statement));
+        own.copied().max().unwrap_or_default()
     }
 
     /// What one use asks of a signature can be what another needs, and would not ask for itself.
@@ -72,7 +78,7 @@ impl Search<'_, '_> {
             return Ok((self.with_slack(free)?, Effort::BothForms));
         };
         let faults = parametric.settled.faults;
-        if faults == 0 || self.program.options.effort == Effort::FirstForm {
+        if faults == 0 || self.allowed_effort() == Effort::FirstForm {
             return Ok((parametric, Effort::FirstForm));
         }
         let free = self.with_slack(free).ok().filter(|free| free.settled.faults <= faults);

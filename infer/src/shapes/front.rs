@@ -63,8 +63,6 @@ fn in_parts(text: &str, size: usize, timings: &mut Timings) -> Option<Shaped> {
 
 #[cfg(test)]
 mod tests {
-    use std::path::Path;
-
     use super::*;
     use crate::explain::report::{Detail, annotations};
     use crate::search;
@@ -77,11 +75,7 @@ mod tests {
 
     #[test]
     fn a_part_for_each_definition_gives_what_the_whole_does() {
-        let corpus = Path::new(env!("CARGO_MANIFEST_DIR")).join("../corpus");
-        let files = walkdir::WalkDir::new(corpus).into_iter().map(Result::unwrap);
-        let files = files.filter(|file| file.path().extension().is_some_and(|it| it == "ra"));
-        let mut texts: Vec<_> =
-            files.map(|file| std::fs::read_to_string(file.path()).unwrap()).collect();
+        let mut texts: Vec<_> = syntax::tests::corpus().into_iter().map(|(_, text)| text).collect();
         texts.retain(|text| syntax::imports(text).is_empty());
         assert!(texts.len() > 100);
         texts.push(format!("val a = 1\nval b = nothing\nval c = {}", "(".repeat(100_000)));

@@ -1,6 +1,7 @@
 //! `infer FILE…`, the main command.
 
 use std::path::PathBuf;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
 use clap::{Args, ValueEnum, ValueHint};
@@ -11,6 +12,8 @@ use super::inputs::Input;
 use super::rewrite::{Job, Rewrite};
 use super::verdict::{Format, Output, Reporting, Verdict};
 use crate::base::options::Purpose;
+use crate::base::parallel;
+use crate::driver::parts::{GRAIN, Parts};
 use crate::driver::stable::{Omission, Written};
 use crate::elaborate::core_text;
 use crate::present::render::{self, Signs, Warning};
@@ -53,7 +56,11 @@ impl Annotate {
         }
         match self.rewrite.job(&self.paths, self.reporting.format) {
             Ok(job) => job.run(console, &self.reporting, |input, source| {
-                let analysis = analyze(source.text(), &input.options(&self.options()));
+                let options = input.options(&self.options());
+                if let Some(verdict) = self.judge_in_parts(&job, input, source, &options) {
+                    return verdict;
+                }
+                let analysis = analyze(source.text(), &options);
                 let verdict = self.judge(&job, input, source, &analysis);
                 // The process is about to end, which frees the trees faster than their destructors.
                 if job.inputs.len() == 1 {
@@ -76,13 +83,10 @@ impl Annotate {
         if self.ascii {
             respell_report(&mut verdict);
         }
-        let is_wanted = self.emit.is_some()
-            || self.rewrite.is_for_file()
-            || matches!(self.reporting.format, Format::Human | Format::Short);
         verdict.output = match self.emit {
             // They matter most when they have no solution.
             Some(Emit::Constraints) => Output::Text(self.spelt(constraints(source, analysis))),
-            _ if !verdict.diagnostics.is_empty() || !is_wanted => Output::Nothing,
+            _ if !verdict.diagnostics.is_empty() || !self.has_output() => Output::Nothing,
             Some(Emit::Core) => match analysis.core_text() {
                 Some(text) => Output::Text(self.spelt(text)),
                 None => {
@@ -91,17 +95,68 @@ impl Annotate {
                     Output::Nothing
                 }
             },
-            None => {
-                let Written { mut edits, omissions } = analysis.written();
-                verdict.warnings = warnings(source, omissions);
-                if self.ascii || (self.rewrite.is_for_file() && !source.is_unicode()) {
-                    edits.iter_mut().for_each(|edit| respell(&mut edit.text));
-                }
-                job.deliver(input, source, &edits)
-            }
+            None => self.deliver(job, input, source, analysis.written(), &mut verdict.warnings),
         };
         verdict.timings.push(("print", start.elapsed()));
         verdict
+    }
+
+    /// The same for a long program, on all cores, unless one core program or all its bindings are wanted.
+    fn judge_in_parts(
+        &self,
+        job: &Job,
+        input: &Input,
+        source: &Source,
+        options: &Options,
+    ) -> Option<Verdict> {
+        if self.emit.is_some() || self.reporting.format == Format::Json {
+            return None;
+        }
+        let start = Instant::now();
+        let parts = Parts::new(source.text(), options, GRAIN)?;
+        let mut verdict = Verdict::default();
+        verdict.timings.push(("split", start.elapsed()));
+        verdict.counts.push(("parts", parts.excerpts.len() as u64));
+        let is_wanted = AtomicBool::new(self.has_output());
+        let found = parallel::map(&parts.excerpts, |excerpt| {
+            let analysis = parts.analyze(excerpt);
+            let (mut own, start) = (Verdict::of_analysis(&analysis, Format::Short), Instant::now());
+            is_wanted.fetch_and(own.diagnostics.is_empty(), Ordering::Relaxed);
+            let written = is_wanted.load(Ordering::Relaxed).then(|| analysis.written());
+            own.timings.push(("print", start.elapsed()));
+            (own, written.unwrap_or_default())
+        });
+        found.iter().for_each(|(own, _)| verdict.add_work(own));
+        verdict.diagnostics = parts.diagnostics(found.iter().map(|it| &it.0.diagnostics[..]))?;
+        if self.ascii {
+            respell_report(&mut verdict);
+        }
+        if is_wanted.into_inner() {
+            let written = parts.written(found.iter().map(|it| &it.1))?;
+            verdict.output = self.deliver(job, input, source, written, &mut verdict.warnings);
+        }
+        Some(verdict)
+    }
+
+    fn has_output(&self) -> bool {
+        self.emit.is_some()
+            || self.rewrite.is_for_file()
+            || matches!(self.reporting.format, Format::Human | Format::Short)
+    }
+
+    fn deliver(
+        &self,
+        job: &Job,
+        input: &Input,
+        source: &Source,
+        Written { mut edits, omissions }: Written,
+        warned: &mut Vec<Warning>,
+    ) -> Output {
+        warned.extend(warnings(source, omissions));
+        if self.ascii || (self.rewrite.is_for_file() && !source.is_unicode()) {
+            edits.iter_mut().for_each(|edit| respell(&mut edit.text));
+        }
+        job.deliver(input, source, &edits)
     }
 
     fn spelt(&self, mut text: String) -> String {

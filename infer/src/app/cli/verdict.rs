@@ -9,6 +9,7 @@ use super::console::{Console, Status};
 use super::files::Revision;
 use super::inputs::{Input, ReadError};
 use super::{batch, panics};
+use crate::base::timings::Timings;
 use crate::driver::dialect::{Dialect, Verified};
 use crate::driver::placement;
 use crate::present::query;
@@ -103,6 +104,21 @@ impl Verdict {
             facts: (format == Format::Json).then(facts).unwrap_or_default(),
             timings: analysis.timings.clone(),
             counts: analysis.counts(),
+        }
+    }
+
+    /// Counts the work on another part of the program too.
+    pub(super) fn add_work(&mut self, part: &Self) {
+        let mut timings = Timings(std::mem::take(&mut self.timings));
+        timings.extend(&Timings(part.timings.clone()));
+        self.timings = timings.0;
+        for &(name, count) in &part.counts {
+            match self.counts.iter_mut().find(|(known, _)| *known == name) {
+                // These are the most that any unit took.
+                Some((_, most)) if matches!(name, "rounds" | "sweeps") => *most = count.max(*most),
+                Some((_, total)) => *total += count,
+                None => self.counts.push((name, count)),
+            }
         }
     }
 

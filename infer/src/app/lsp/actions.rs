@@ -67,10 +67,13 @@ impl Document {
     }
 
     fn annotate(&self, lines: Span) -> Option<CodeAction> {
-        let (analysis, hints) = self.analysis().zip(self.hints())?;
-        let statements = analysis.ast.own_body().iter();
-        let statements = statements.map(|statement| analysis.additions.original(statement.span));
-        let here = statements.filter(|&span| touches(span, lines)).reduce(Span::to)?;
+        let hints = self.hints(lines)?;
+        let statements = hints.statements.iter().filter(|&&span| touches(span, lines));
+        let join = |one: Span, other: Span| Span {
+            start: one.start.min(other.start),
+            end: one.end.max(other.end),
+        };
+        let here = statements.copied().reduce(join)?;
         let edits = Some(hints.with_arenas(hints.within(here))).filter(|it| !it.is_empty())?;
         let action = action("insert the inferred annotations here", ANNOTATE_HERE);
         Some(CodeAction { edit: Some(self.edit(edits)), ..action })
@@ -78,10 +81,14 @@ impl Document {
 
     /// Editors ask for actions at every move of the cursor, so many edits are sent only on demand.
     fn annotate_all(&self, is_asked_for: bool) -> Option<CodeAction> {
-        let edits = Some(&self.hints()?.edits).filter(|edits| !edits.is_empty())?;
+        let edits = (is_asked_for || !self.findings().is_in_parts()).then(|| self.annotations());
+        if edits.as_ref().is_some_and(Vec::is_empty) {
+            return None;
+        }
         let action = action("insert all inferred annotations", ANNOTATE_FILE);
-        Some(if is_asked_for || edits.len() <= INSERTED_TOGETHER {
-            CodeAction { edit: Some(self.edit(edits)), ..action }
+        let edits = edits.filter(|edits| is_asked_for || edits.len() <= INSERTED_TOGETHER);
+        Some(if let Some(edits) = edits {
+            CodeAction { edit: Some(self.edit(&edits)), ..action }
         } else {
             CodeAction {
                 command: Some(command(&action.title, ANNOTATE, json!(self.uri()))),
@@ -106,9 +113,7 @@ pub(super) fn execute(
         APPLY => serde_json::from_value(argument).ok(),
         ANNOTATE => {
             let document = argument.as_str().and_then(|uri| workspace.get(uri));
-            document
-                .filter(|it| it.errors().next().is_none())
-                .and_then(|it| Some(it.edit(&it.hints()?.edits)))
+            document.filter(|it| it.errors().next().is_none()).map(|it| it.edit(&it.annotations()))
         }
         _ => None,
     };

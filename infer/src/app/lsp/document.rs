@@ -1,21 +1,18 @@
 //! An open document, its errors, and what is inferred for it.
 
-use std::cell::OnceCell;
 use std::path::Path;
 
 use gen_lsp_types::{
     self as lsp, Location, Position, Range, TextDocumentContentChangeEvent as Change, Uri,
 };
 
-use super::hints::Hints;
+use super::findings::{Findings, Found};
+use super::hints::{self, Hints};
 use super::protocol::{self, Client};
-use crate::app::cli::panics;
 use crate::base::links::Links;
-use crate::driver::dialect::{Dialect, Verified};
 use crate::driver::link::real_path;
 use crate::present::query;
 use crate::present::render::{self, Signs};
-use crate::syntax::limits::{FILE_SIZE, file_too_large};
 use crate::{Analysis, Diagnostic, Edit, Options, Source, Span};
 
 /// The most claims that a hover explains.
@@ -29,8 +26,7 @@ pub(super) struct Document {
     signs: Signs,
     version: Option<i32>,
     is_published: bool,
-    checked: OnceCell<Result<Verified, Box<Diagnostic>>>,
-    hints: OnceCell<Hints>,
+    findings: Findings,
 }
 
 impl Document {
@@ -43,8 +39,8 @@ impl Document {
     ) -> Self {
         let options =
             Options { path: protocol::path(&uri).map(|path| real_path(&path)), ..options.clone() };
-        let (source, (checked, hints)) = (Source::new(uri, text), Default::default());
-        Self { source, options, signs, version, is_published: false, checked, hints }
+        let (source, findings) = (Source::new(uri, text), Findings::default());
+        Self { source, options, signs, version, is_published: false, findings }
     }
 
     pub(super) fn uri(&self) -> Uri {
@@ -72,23 +68,17 @@ impl Document {
     }
 
     pub(super) fn forget(&mut self) {
-        (self.checked, self.hints, self.is_published) = Default::default();
+        self.findings.expire();
+        self.is_published = false;
     }
 
     pub(super) fn is_analysed(&self) -> bool {
-        self.checked.get().is_some()
+        self.findings.is_current()
     }
 
     /// Whether its analysis, made or to come, may depend on the file at `path`, or without one on any.
     pub(super) fn may_import(&self, path: Option<&Path>) -> bool {
-        !self.is_analysed()
-            || self.analysis().is_some_and(|analysis| {
-                let links = &analysis.additions.links;
-                let mut read = links.imported().iter().filter_map(|file| file.path.as_deref());
-                // An import that has failed is not among the links.
-                !links.is_empty() && analysis.inferred.is_none()
-                    || read.any(|read| path.is_none_or(|path| path == read))
-            })
+        !self.is_analysed() || self.findings().may_import(path)
     }
 
     /// Its diagnostics, if the editor has not had them.
@@ -101,8 +91,9 @@ impl Document {
     }
 
     pub(super) fn hover(&self, position: Position, client: Client) -> Option<lsp::Hover> {
-        let view = self.view()?;
-        let (span, binder) = view.binder_at(protocol::offset(&self.source, position))?;
+        let offset = protocol::offset(&self.source, position);
+        let view = query::View::new(&self.source, self.findings().around(offset)?)?;
+        let (span, binder) = view.binder_at(offset)?;
         let why = query::explain(&view, binder, CLAIMS)?;
         let (roots, claims) = (render::why::roots(&why), render::why::claims(&view, &why));
         let head = format!("{}: {}", why.name, why.ty);
@@ -125,8 +116,9 @@ impl Document {
     }
 
     pub(super) fn inlay_hints(&self, range: Range) -> Option<Vec<lsp::InlayHint>> {
-        let hints = self.hints()?;
-        let shown = hints.within(protocol::span(&self.source, range)).map(|index| lsp::InlayHint {
+        let span = protocol::span(&self.source, range);
+        let hints = self.hints(span)?;
+        let shown = hints.within(span).map(|index| lsp::InlayHint {
             position: protocol::position(&self.source, hints.edits[index].span.start),
             label: hints.edits[index].text.clone().into(),
             kind: Some(lsp::InlayHintKind::Type),
@@ -141,44 +133,43 @@ impl Document {
         Some(shown.collect())
     }
 
-    fn checked(&self) -> &Result<Verified, Box<Diagnostic>> {
-        let (text, dialect) =
-            (self.source.text(), Dialect::of(protocol::resource(self.source.name())));
-        self.checked.get_or_init(|| {
-            if text.len() > FILE_SIZE {
-                return Err(file_too_large().into());
-            }
-            tracing::debug!(version = self.version, "analysing");
-            panics::catch(|| Verified::new(text, dialect, &self.options))
-        })
+    pub(super) fn findings(&self) -> Found<'_> {
+        self.findings.of(&self.source, &self.options, self.version)
     }
 
     pub(super) fn errors(&self) -> impl Iterator<Item = Diagnostic> {
-        let errors = self
-            .checked()
-            .as_ref()
-            .map_or_else(|error| std::slice::from_ref(&**error), Verified::diagnostics);
+        let errors = self.findings().errors();
         errors.iter().cloned().map(|mut error| {
             self.signs.respell_error(&mut error);
             error
         })
     }
 
+    /// One that knows what each name refers to, if no more.
     pub(super) fn analysis(&self) -> Option<&Analysis> {
-        self.checked().as_ref().ok()?.analysis()
+        self.findings().names()
     }
 
     pub(super) fn view(&self) -> Option<query::View<'_>> {
         query::View::new(&self.source, self.analysis()?)
     }
 
-    pub(super) fn hints(&self) -> Option<&Hints> {
-        let hints = |analysis| {
-            let mut hints = Hints::new(analysis);
-            hints.edits.iter_mut().for_each(|edit| self.signs.respell(&mut edit.text));
-            hints
-        };
-        self.analysis().map(|analysis| self.hints.get_or_init(|| hints(analysis)))
+    /// Those of the statements that `span` touches, if no others.
+    pub(super) fn hints(&self, span: Span) -> Option<Hints> {
+        let mut hints = Hints::new(self.findings().annotated(span)?);
+        self.respell(&mut hints.edits);
+        Some(hints)
+    }
+
+    pub(super) fn annotations(&self) -> Vec<Edit> {
+        let mut edits = self.findings().annotations();
+        hints::join(&mut edits);
+        self.respell(&mut edits);
+        edits
+    }
+
+    fn respell(&self, edits: &mut [Edit]) {
+        edits.iter_mut().for_each(|edit| self.signs.respell(&mut edit.text));
     }
 
     /// `error` at its first place in this document.

@@ -18,6 +18,8 @@ pub(super) const INSERTED_TOGETHER: usize = 200;
 pub(super) struct Hints {
     /// One for each place, in source order.
     pub edits: Vec<Edit>,
+    /// The top-level statements that they are for.
+    pub statements: Vec<Span>,
     /// By edit, the number of its unit.
     unit_of: Vec<usize>,
     units: Vec<Unit>,
@@ -39,18 +41,56 @@ struct Region {
     scope_end: u32,
 }
 
+/// The annotations of a text or of some stretches of it, and what [`Hints`] needs to know of its syntax.
+#[derive(Default)]
+pub(super) struct Annotated {
+    edits: Vec<Edit>,
+    /// Where those are that have a name which the source does not.
+    inventive: BTreeSet<u32>,
+    regions: Vec<Region>,
+    /// The top-level statements.
+    statements: Vec<Span>,
+    /// Where arenas are added.
+    additions: Vec<u32>,
+}
+
+impl Annotated {
+    /// Adds `edits`, which are those of `analysis`. `place` tells where a span of that is, if it is wanted.
+    pub(super) fn add(
+        &mut self,
+        analysis: &Analysis,
+        edits: &[Edit],
+        place: impl Fn(Span) -> Option<Span>,
+    ) {
+        let Analysis { ast, additions, .. } = analysis;
+        for edit in edits {
+            let Some(span) = place(edit.span) else { continue };
+            self.inventive.extend(is_inventive(ast, &edit.text).then_some(span.start));
+            self.edits.push(Edit { span, text: edit.text.clone() });
+        }
+        self.regions.extend(regions(analysis).into_iter().filter_map(
+            |Region { span, scope_end }| {
+                Some(Region {
+                    span: place(span)?,
+                    scope_end: place(Span { end: scope_end, ..span })?.end,
+                })
+            },
+        ));
+        let statements = ast.own_body().iter().map(|statement| additions.original(statement.span));
+        self.statements.extend(statements.filter_map(&place));
+        self.additions.extend(additions.offsets());
+    }
+}
+
 impl Hints {
-    pub(super) fn new(analysis: &Analysis) -> Self {
-        let mut edits = analysis.annotations();
-        edits.dedup_by(|later, earlier| {
-            let is_same_place = later.span == earlier.span;
-            if is_same_place {
-                earlier.text += &later.text;
-            }
-            is_same_place
-        });
-        let mut hints = Self { edits, unit_of: Vec::new(), units: Vec::new(), arenas: Vec::new() };
-        let mut regions = regions(analysis).into_iter().peekable();
+    pub(super) fn new(annotated: Annotated) -> Self {
+        let Annotated { mut edits, inventive, mut regions, statements, additions } = annotated;
+        edits.sort_by_key(|edit| edit.span.start);
+        regions.sort_by_key(|region| region.span.start);
+        join(&mut edits);
+        let (unit_of, units, arenas) = Default::default();
+        let mut hints = Self { edits, statements, unit_of, units, arenas };
+        let mut regions = regions.into_iter().peekable();
         let mut around: Vec<(usize, u32)> = Vec::new();
         while let Some(&Edit { span, .. }) = hints.edits.get(hints.unit_of.len()) {
             while regions.next_if(|region| region.span.end < span.start).is_some() {}
@@ -58,15 +98,14 @@ impl Hints {
             let region = regions.next_if(|region| region.span.start <= span.start);
             let end = hints.within(region.map_or(span, |region| region.span)).end;
             let edits = hints.unit_of.len()..end.max(hints.unit_of.len() + 1);
-            let has_inferred_name = hints.edits[edits.clone()]
-                .iter()
-                .any(|edit| is_inventive(&analysis.ast, &edit.text));
+            let has_inferred_name =
+                hints.edits[edits.clone()].iter().any(|edit| inventive.contains(&edit.span.start));
             let (number, outer) = (hints.units.len(), around.last().map(|&(unit, _)| unit));
             around.extend(region.map(|region| (number, region.scope_end)));
             hints.unit_of.resize(edits.end, number);
             hints.units.push(Unit { edits, outer, has_inferred_name });
         }
-        let added = analysis.additions.offsets().map(|at| Span { start: at, end: at });
+        let added = additions.into_iter().map(|at| Span { start: at, end: at });
         let needed = added.flat_map(|at| hints.within(at)).flat_map(|hint| hints.needs(hint));
         hints.arenas = needed.collect::<BTreeSet<_>>().into_iter().collect();
         hints
@@ -98,6 +137,17 @@ impl Hints {
             move |unit: &&Unit| Some(&self.units[unit.outer.filter(|_| own.has_inferred_name)?]);
         std::iter::successors(Some(own), outer).flat_map(|unit| unit.edits.clone())
     }
+}
+
+/// Makes one edit of those at one place.
+pub(super) fn join(edits: &mut Vec<Edit>) {
+    edits.dedup_by(|later, earlier| {
+        let is_same_place = later.span == earlier.span;
+        if is_same_place {
+            earlier.text += &later.text;
+        }
+        is_same_place
+    });
 }
 
 /// The outermost regions, in source order.

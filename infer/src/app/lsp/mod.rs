@@ -2,6 +2,7 @@
 
 mod actions;
 mod document;
+mod findings;
 mod hints;
 mod names;
 mod protocol;

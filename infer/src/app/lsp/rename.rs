@@ -80,7 +80,11 @@ pub(super) fn rename(
         let source = edited.get(&Origin::of(document)).unwrap_or(&document.source);
         let analysis = analyze(
             source.text(),
-            &Options { unsaved: unsaved.clone(), ..document.options.clone() },
+            &Options {
+                unsaved: unsaved.clone(),
+                purpose: document.findings().names_purpose(),
+                ..document.options.clone()
+            },
         );
         let [before, after] = [document.view(), View::new(source, &analysis)];
         before.map(|view| view.resolution()) == after.map(|view| view.resolution())

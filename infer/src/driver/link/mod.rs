@@ -17,11 +17,10 @@ pub(crate) fn linked(
     options: &Options,
     pipeline: impl FnOnce(&str, &Options) -> Analysis,
 ) -> Analysis {
-    let imports = if options.links.is_empty() { syntax::imports(text) } else { Vec::new() };
-    if imports.is_empty() {
+    let (links, errors) = load(text, options);
+    if links.is_empty() && errors.is_empty() {
         return pipeline(text, options);
     }
-    let (links, errors) = load::load(text, imports, options);
     let mut analysis = if errors.is_empty() {
         pipeline(&links.text(text), &Options { links: links.clone(), ..options.clone() })
     } else {
@@ -32,15 +31,25 @@ pub(crate) fn linked(
     for span in analysis.core.iter_mut().flat_map(|core| &mut core.spans) {
         *span = links.outward(*span);
     }
-    let diagnostics = std::mem::take(&mut analysis.diagnostics).into_iter().map(|mut error| {
-        error.labels.iter_mut().for_each(|label| label.span = links.outward(label.span));
-        let edits = error.help.iter_mut().flat_map(|help| &mut help.edits);
-        edits.for_each(|edit| edit.span = links.outward(edit.span));
-        handed_out(error, &links)
-    });
-    analysis.diagnostics = diagnostics.collect();
+    let diagnostics = std::mem::take(&mut analysis.diagnostics).into_iter();
+    analysis.diagnostics = diagnostics.map(|error| outward(error, &links)).collect();
     analysis.additions.links = links;
     analysis
+}
+
+/// The files of `text`, unless it is linked already. The errors point into the linked text.
+pub(super) fn load(text: &str, options: &Options) -> (Links, Vec<Diagnostic>) {
+    let imports = if options.links.is_empty() { syntax::imports(text) } else { Vec::new() };
+    if imports.is_empty() { Default::default() } else { load::load(text, imports, options) }
+}
+
+/// `error` of the linked text, as an analysis hands it out.
+pub(super) fn outward(mut error: Diagnostic, links: &Links) -> Diagnostic {
+    if links.is_empty() {
+        return error;
+    }
+    error.move_spans(|span| links.outward(span));
+    handed_out(error, links)
 }
 
 /// `error` with its files, a label in the program's own, and no edit of any other.

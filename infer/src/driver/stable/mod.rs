@@ -2,24 +2,24 @@
 //!
 //! Annotations pin down a solution, but not the type arguments, the coercions or the insides of
 //! aliases, and the search for those is not complete. So where any of them is in play, the
-//! annotated text is inferred again, and if it does not hold up, less is written. So it is
+//! annotated text is inferred again, and less is written into each unit that does not hold up. So it is
 //! whenever an option takes a technique away, since reading an annotation may need that one.
 
+mod faults;
 mod levels;
 mod roots;
 mod written;
 
-use reach_solver::Atom;
-use rustc_hash::FxHashSet;
-
+use self::faults::faults;
 use self::levels::Levels;
 use self::roots::Roots;
 pub(crate) use self::written::{Omission, Written};
+use crate::driver::analysis::unchecked;
 use crate::explain::report::{self, Annotations, Detail};
 use crate::search::Inferred;
-use crate::shapes::tree::{BinderId, Shape, Tree};
+use crate::shapes::tree::{Shape, Tree};
 use crate::syntax::ast::{Ast, ExprKind};
-use crate::{Analysis, Edit, Options, Solver, Source, Span, analyze};
+use crate::{Analysis, Edit, Options, Solver, Source, Span};
 
 /// Each pass can only add to the text, and a third is almost never needed.
 const PASSES: usize = 6;
@@ -53,7 +53,8 @@ pub(crate) fn annotations(
             .unwrap_or((ast, inferred));
         // What is printed must not depend on whether a reference solver can take the longer text, and
         // must not take a longer search than the text that it came from.
-        let options = &Options { solver: Solver::Fast, effort: inferred.effort, ..options.clone() };
+        let efforts = Some(inferred.efforts());
+        let options = &Options { solver: Solver::Fast, efforts, ..options.clone() };
         let mut levels = Levels::new(ast, inferred, rest.edits.clone());
         let accepted = loop {
             let edits = levels.edits();
@@ -61,13 +62,14 @@ pub(crate) fn annotations(
                 break None;
             }
             let annotated = source.edited(&edits);
-            let analysis = analyze(annotated.text(), options);
-            let Some(suspects) = suspects(&analysis, &wanted) else {
+            let analysis = unchecked(annotated.text(), options);
+            let faults = faults(&analysis, &wanted);
+            if faults.is_empty() {
                 break Some((edits, annotated, analysis));
-            };
+            }
             let error = analysis.diagnostics().first().map(|error| error.message.as_str());
             tracing::info!(error, "writing fewer annotations");
-            if !levels.lower(&edits, &suspects) {
+            if !levels.lower(&edits, &faults) {
                 break None;
             }
         };
@@ -86,27 +88,6 @@ fn has_higher_rank(ast: &Ast, tree: &Tree) -> bool {
         |kind: &ExprKind| matches!(kind, ExprKind::Function(it) if it.is_type_abstraction());
     tree.written.iter().any(|(_, written)| is_universal(written.shape))
         || ast.exprs.iter().any(|(_, expr)| is_abstraction(&expr.kind))
-}
-
-/// Unless `analysis` is accepted with the `wanted` roots, the places in its text that may be to
-/// blame, the likeliest first.
-fn suspects(analysis: &Analysis, wanted: &Roots) -> Option<[Vec<u32>; 2]> {
-    let Some(inferred) = &analysis.inferred else { return Some(Default::default()) };
-    let Inferred { tree, generated, solution, .. } = inferred;
-    if analysis.diagnostics().is_empty() {
-        let differing = Roots::new(inferred).differing(wanted);
-        let place = |&(binder, _): &(BinderId, Atom)| tree.binders[binder].span.start;
-        let mut units = FxHashSet::default();
-        let firsts = differing.iter().filter(|(_, atom)| units.insert(inferred.unit_of(*atom)));
-        let suspects = [firsts.map(place).collect(), differing.iter().map(place).collect()];
-        return (!differing.is_empty()).then_some(suspects);
-    }
-    let written = inferred.faults().into_iter().map(|failure| solution.origin(failure.target));
-    let labels = analysis.diagnostics().iter().flat_map(|error| &error.labels);
-    Some([
-        written.map(|origin| generated.provenance(origin).span.start).collect(),
-        labels.map(|label| label.span.start).collect(),
-    ])
 }
 
 /// The insertions into a text that amount to `first`, and then `second` in the result.

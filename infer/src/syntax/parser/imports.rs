@@ -3,7 +3,7 @@
 use super::{Abandoned, Parsed, Parser};
 use crate::base::links::{self, Links};
 use crate::syntax::ast::{Ast, File, Import, Statement, Symbol};
-use crate::syntax::lexer::{Lexer, normalize};
+use crate::syntax::lexer::Lexer;
 use crate::syntax::limits;
 use crate::syntax::token::Kind;
 use crate::{Code, Diagnostic, Span};
@@ -21,20 +21,28 @@ pub(crate) fn imports(text: &str) -> Vec<Span> {
 /// [`parse`](super::parse) for a text that consists of the files of `links`, if there are any. Each
 /// is read on its own, so that nothing left open in one runs on into the next.
 pub(crate) fn parse_linked(text: &str, links: &Links) -> (Ast, Vec<Diagnostic>) {
-    if links.is_empty() {
-        return super::parse(text);
-    }
     let mut parser = Parser::new(text);
-    let ends = links.files()[1..].iter().map(|next| next.start as usize - 1).chain([text.len()]);
-    let mut files = links.files().iter().zip(ends);
-    if files.try_for_each(|(file, end)| parser.linked_file(&text[..end], file)).is_err() {
-        parser.ast = Ast::default();
-    }
+    parser.linked(links);
     let diagnostics = parser.errors();
     (parser.ast, diagnostics)
 }
 
 impl<'a> Parser<'a> {
+    /// Reads the whole text. Past a limit the tree is empty.
+    pub(super) fn linked(&mut self, links: &Links) {
+        let text = self.text;
+        let parsed = if links.is_empty() {
+            self.program(|_, _| {}).map(|body| self.ast.body = body)
+        } else {
+            let ends = links.files()[1..].iter().map(|next| next.start as usize - 1);
+            let mut files = links.files().iter().zip(ends.chain([text.len()]));
+            files.try_for_each(|(file, end)| self.linked_file(&text[..end], file))
+        };
+        if parsed.is_err() {
+            self.ast = Ast::default();
+        }
+    }
+
     /// Adds `file`, with which `text` ends.
     fn linked_file(&mut self, text: &'a str, file: &links::File) -> Parsed<()> {
         (self.text, self.lexer) = (text, Lexer::starting_at(text, file.start as usize));
@@ -145,8 +153,9 @@ impl<'a> Parser<'a> {
             return symbol;
         }
         self.advance();
-        let member = normalize(&self.text[self.advance().range()]);
-        let name = format!("{}.{member}", self.ast.symbols.name(symbol));
+        let member = self.advance();
+        let member = self.intern(member);
+        let name = [symbol, member].map(|it| self.ast.symbols.name(it)).join(".");
         self.ast.symbols.intern(&name)
     }
 }

@@ -5,6 +5,7 @@ mod data;
 mod errors;
 mod expressions;
 mod imports;
+mod outline;
 mod parts;
 mod statements;
 mod types;
@@ -12,12 +13,14 @@ mod types;
 use rustc_hash::FxHashSet;
 
 pub(crate) use self::imports::{imports, parse_linked};
+pub(crate) use self::outline::Outline;
 pub(crate) use self::parts::{Part, parse_in_parts};
 use super::ast::{Ast, Binder, Name, Symbol, TypeId};
 use super::brackets::Brackets;
 use super::lexer::{Lexer, normalize};
 use super::limits;
 use super::token::{Kind, Token};
+use crate::base::links::Links;
 use crate::{Diagnostic, Span, deeper};
 
 /// The tree of `text`, and its syntax errors in source order.
@@ -25,13 +28,7 @@ use crate::{Diagnostic, Span, deeper};
 /// A statement with an error is [`Broken`](super::ast::StatementKind::Broken), and the others are
 /// whole. Past a limit the tree is empty.
 pub(crate) fn parse(text: &str) -> (Ast, Vec<Diagnostic>) {
-    let mut parser = Parser::new(text);
-    match parser.program(|_, _| {}) {
-        Ok(body) => parser.ast.body = body,
-        Err(_) => parser.ast = Ast::default(),
-    }
-    let diagnostics = parser.errors();
-    (parser.ast, diagnostics)
+    parse_linked(text, &Links::default())
 }
 
 /// `text` as one qualified type, in a tree that has no statements.
@@ -77,6 +74,8 @@ struct Parser<'a> {
     earlier_types: usize,
     /// The names that the present file has given its imports.
     prefixes: FxHashSet<Symbol>,
+    /// For an [`Outline`], each name so far after its offset.
+    names: Option<Vec<(u32, Symbol)>>,
     diagnostics: Vec<Diagnostic>,
 }
 
@@ -95,6 +94,7 @@ impl<'a> Parser<'a> {
             ast: Ast::default(),
             earlier_types: 0,
             prefixes: FxHashSet::default(),
+            names: None,
             diagnostics: Vec::new(),
         }
     }
@@ -181,7 +181,11 @@ impl<'a> Parser<'a> {
     }
 
     fn intern(&mut self, span: Span) -> Symbol {
-        self.ast.symbols.intern(&normalize(&self.text[span.range()]))
+        let symbol = self.ast.symbols.intern(&normalize(&self.text[span.range()]));
+        if let Some(names) = &mut self.names {
+            names.push((span.start, symbol));
+        }
+        symbol
     }
 
     fn binder_at(&mut self, span: Span) -> Binder {

@@ -96,3 +96,12 @@ fn damaged_programs_get_errors_that_can_be_shown() {
     }
     assert!(rejected > seeds().end / 2);
 }
+
+/// The path and the text of each program of the corpus.
+pub(crate) fn corpus() -> Vec<(std::path::PathBuf, String)> {
+    let corpus = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("../corpus");
+    let files = walkdir::WalkDir::new(corpus).sort_by_file_name().into_iter();
+    let paths = files.map(|file| file.unwrap().into_path());
+    let paths = paths.filter(|path| path.extension().is_some_and(|it| it == "ra"));
+    paths.map(|path| (path.clone(), std::fs::read_to_string(path).unwrap())).collect()
+}

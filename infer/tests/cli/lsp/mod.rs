@@ -11,6 +11,7 @@ use crate::sandbox::{Sandbox, finish, piped, repository_file};
 mod files;
 mod messages;
 mod names;
+mod parts;
 
 const URI: &str = "file:///a.ra";
 
@@ -74,6 +75,12 @@ impl Editor {
 
     fn hints(&mut self) -> Vec<Value> {
         serde_json::from_value(self.ask("inlayHint", "range", range((0, 0), (9_999, 0)))).unwrap()
+    }
+
+    /// What the server has written to standard error, once it has ended.
+    fn trace(mut self) -> String {
+        drop(self.server.stdin.take());
+        std::io::read_to_string(self.server.stderr.take().unwrap()).unwrap()
     }
 
     fn diagnostics(&mut self) -> Value {

@@ -1,0 +1,75 @@
+use super::*;
+use crate::syntax::tests::corpus;
+use crate::{Source, analyze};
+
+/// The errors and the insertions for `text` in parts of `grain` bytes, and how many those are.
+fn in_parts(
+    text: &str,
+    options: &Options,
+    grain: usize,
+) -> Option<(Vec<Diagnostic>, Written, usize)> {
+    let parts = Parts::new(text, options, grain)?;
+    let analyses: Vec<_> = parts.excerpts.iter().map(|it| parts.analyze(it)).collect();
+    let errors = parts.diagnostics(analyses.iter().map(Analysis::diagnostics))?;
+    let accepted = analyses.iter().filter(|_| errors.is_empty());
+    let written: Vec<_> = accepted.map(Analysis::written).collect();
+    Some((errors, parts.written(&written)?, analyses.len()))
+}
+
+/// Tells whether `text` has parts. An annotation may call what it binds by another name.
+fn agrees(text: &str, options: &Options) -> bool {
+    let Some((errors, written, _)) = in_parts(text, options, 1) else { return false };
+    let whole = analyze(text, options);
+    assert_eq!(errors, whole.diagnostics(), "{text}");
+    if errors.is_empty() {
+        let places = |edits: &[Edit]| edits.iter().map(|it| it.span).collect::<Vec<_>>();
+        assert_eq!(places(&written.edits), places(&whole.annotations()), "{text}");
+        let annotated = Source::new("", text).edited(&written.edits);
+        assert_eq!(analyze(annotated.text(), options).diagnostics(), [], "{}", annotated.text());
+    }
+    true
+}
+
+#[test]
+fn the_smallest_parts_give_what_the_whole_does() {
+    let mut split = 0;
+    for (path, text) in corpus().into_iter().filter(|(_, text)| text.len() < 2_500) {
+        split += usize::from(agrees(&text, &Options::default().at(path)));
+    }
+    assert!(split > 50, "{split}");
+}
+
+#[test]
+fn parts_keep_what_names_results_and_errors_mean() {
+    for text in [
+        "val a = new Ref(0); val b = a; val a = 1; val c = b; val d = new Ref(2)",
+        "val a = new Ref(0) scoped; a\nval b = new Ref(1)",
+        "val b = new Ref(1)\nval a = new Ref(0) scoped; a",
+        "data T = A\ndef g() = A\ndata T = B\nval h = g()\nval other = 1",
+        "data P(x: Int)\ndata Q(x: Bool)\ndef first(r) = r.x\nval other = 1",
+        "def counter() = 1\nval a = countr()\nval b = later\nval later = 2",
+        "def id(x) = x\nval a = id(1 +)\ndef b() = id(2)\nb() + true\nval c = id(3)",
+        "def id(x) = { x\nval a = id(1)\nval b = 2\nval c = 3",
+        "def leak() = { val t = new Ref(0) scoped; t }\nval a = leak()\nval b = leak()",
+        "import \"std/list\" as list\nval a = list.length(list.Nil)\nval b = list.Cons(1, 2)",
+    ] {
+        assert!(agrees(text, &Options::default()), "{text}");
+    }
+}
+
+#[test]
+fn statements_that_share_state_stay_together() {
+    let text = "val a, b = new Ref(0)\nval c = new Ref(a)\ndef set() = c := b\nset()\n!c";
+    assert!(Parts::new(text, &Options::default(), 1).is_none());
+}
+
+#[test]
+fn a_chain_of_definitions_is_copied_at_most_half_again() {
+    let link = |n| format!("def f{n}(x) = f{}(x)\nval a{n} = f{n}(new Ref({n}))\n", n - 1);
+    let chain = (1..300).map(link).collect::<String>();
+    let users = (1..3_000).map(|n| format!("val b{n} = f299({n})\n")).collect::<String>();
+    let text = format!("def f0(x) = x\n{chain}{users}");
+    let parts = Parts::new(&text, &Options::default(), 100).unwrap().excerpts;
+    let total: usize = parts.iter().map(|part| part.text.len()).sum();
+    assert!(parts.len() > 3 && total * 2 <= text.len() * 3, "{total} of {}", text.len());
+}
