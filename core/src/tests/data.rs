@@ -187,6 +187,18 @@ fn only_recursive_data_is_beyond_the_proof() {
     assert!(!uses("(data Job () (Idle) (Job (path (List Int)))) (Idle ())"));
 }
 
+#[test]
+fn the_terms_of_data_are_listed_with_their_parts() {
+    let source = Source::read("(match (tup 1 2) ((tup x _) (. (tup x 3) _1)))");
+    let terms: Vec<_> = source.program.data_terms().map(|(_, term)| term.parts()).collect();
+    let text = |parts: Vec<_>| -> Vec<_> {
+        parts.into_iter().map(|part| source.text_of(part).to_string()).collect()
+    };
+    let expected =
+        [&["1", "2"][..], &["x", "3"], &["(tup x 3)"], &["(tup 1 2)", "(. (tup x 3) _1)"]];
+    assert_eq!(terms.into_iter().map(text).collect::<Vec<_>>(), expected);
+}
+
 fn run(text: &str) -> Result<String, Trap> {
     let value = evaluate(&Source::read(&with(text)).program, Limits::default(), &mut ());
     value.map(|value| value.to_string()).map_err(|error| error.trap)

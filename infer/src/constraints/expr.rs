@@ -21,7 +21,7 @@ impl Generator<'_> {
         self.span = span;
         // Most variables have no quantifier to instantiate.
         if let NodeKind::Var(binder) = *kind
-            && let (atom, ty) = self.out.binders[binder]
+            && let (atom, ty) = self.binding(binder)
             && !matches!(self.out.types[ty], Ty::Abs(_))
             && self.work > 0
         {

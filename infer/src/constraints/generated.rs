@@ -4,6 +4,7 @@ use reach_solver::{Atom, Choice, Origin, Point, Role, Solution, Var};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::choice::{Decision, Decisions, Dispensable, Site};
+use super::closing::Closed;
 use super::draft::{Block, Draft, DraftId, Statement};
 use super::instance::Declaration;
 use super::mode::{Mode, ModeId, Start, Version};
@@ -63,6 +64,7 @@ pub(crate) struct Generated {
     statements: Vec<(usize, Statement)>,
     /// By atom, the binder of the source that it stands for or is a copy of.
     pub(super) sources: Vec<Option<BinderId>>,
+    pub(super) closed: Closed,
     /// By origin, the two halves of its [`Provenance`], which side by side would need padding.
     pub(super) reasons: Vec<Reason>,
     pub(super) places: Vec<Span>,
@@ -180,6 +182,7 @@ impl Generated {
             unit: Drafted::default(),
             statements: Vec::new(),
             sources: vec![None; 1 + idle.len()],
+            closed: Closed::default(),
             reasons: vec![Reason::Bookkeeping],
             places: vec![Span::default()],
             offers: Vec::new(),
@@ -198,7 +201,11 @@ impl Generated {
 
     /// The definition that `atom` is an instance of, or else `atom` itself.
     pub(crate) fn original(&self, atom: Atom, tree: &Tree) -> Atom {
-        let definition = self.source(atom).filter(|&it| tree.binders[it].kind == BinderKind::Def);
+        let definition = self.source(atom).filter(|it| match tree.binders[*it].kind {
+            BinderKind::Def => true,
+            BinderKind::Val | BinderKind::Temporary => self.declarations.contains_key(it),
+            _ => false,
+        });
         definition.map_or(atom, |definition| self.binders[definition].0)
     }
 
@@ -247,6 +254,14 @@ impl Generated {
                 && solution.is_exported(atom)
             {
                 declaration.instances.push(atom);
+            }
+        }
+        let own = tree.files.last().map_or(0, |own| own.first);
+        for &index in unit.statements.iter().take_while(|&&index| index < own) {
+            if let tree::Statement::Val(val) = &tree.body.statements[index]
+                && !tree.is_definition(val)
+            {
+                self.closed.add(val.binder, self.binders[val.binder].1, &self.types, solution);
             }
         }
         let start = drafted.start;

@@ -152,7 +152,7 @@ impl Generator<'_> {
 
     /// What the name `binder` stands for at `node`.
     pub(super) fn mention(&mut self, node: NodeId, binder: BinderId) -> (Atom, View) {
-        let (atom, ty) = self.out.binders[binder];
+        let (atom, ty) = self.binding(binder);
         let Some((it, declaration)) = self.use_of(node, binder) else { return (atom, ty.into()) };
         if let Some((atom, ty)) = self.instance(it) {
             return (atom, ty.into());
@@ -172,7 +172,7 @@ impl Generator<'_> {
 
     /// The same where it is to have another name, whose users fit its type to themselves.
     pub(super) fn alias(&mut self, node: NodeId, binder: BinderId) -> (Atom, TyId) {
-        let Some((it, _)) = self.use_of(node, binder) else { return self.out.binders[binder] };
+        let Some((it, _)) = self.use_of(node, binder) else { return self.binding(binder) };
         self.instance(it).unwrap_or_else(|| {
             let choice = self.offer(Decision::Instantiate(it));
             self.out.unit.wanted.extend(choice);

@@ -92,6 +92,7 @@ pub(crate) fn generate(
         captured: None,
         type_bindings: Table::default(),
         bounds: FxHashMap::default(),
+        pinned: FxHashMap::default(),
         span: Span::default(),
     };
     if let Some(patience) = generator.offer(Decision::Patience) {
@@ -139,6 +140,8 @@ struct Generator<'a> {
     type_bindings: Table<TypeBindingId, TypeBinding>,
     /// The bounds of the type variables, where they are not `Top`.
     bounds: FxHashMap<Atom, TyId>,
+    /// The types of the closed `val`s that have been mentioned, as their users see them.
+    pinned: FxHashMap<TyId, TyId>,
     /// How many more type nodes are allowed.
     work: usize,
     /// The expression at hand, for errors that have no better place.

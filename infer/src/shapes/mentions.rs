@@ -17,9 +17,12 @@ pub(crate) struct Contents {
 }
 
 impl Tree {
-    /// Whether `val` is a `def`. Each use of one may get a copy of it.
+    /// Whether `val` is a `def`, a group of them, or a function of an imported file, which cannot be
+    /// fitted to its importers. Each use of one may get a copy of it.
     pub(crate) fn is_definition(&self, val: &Val) -> bool {
-        self.binders[val.binder].kind == BinderKind::Def
+        let binder = &self.binders[val.binder];
+        let is_imported = || binder.span.start < self.own_start() && val.annotation.is_none();
+        (binder.kind == BinderKind::Def || self.is_group(val) || is_imported())
             && val.generalised.is_some()
             && matches!(self.nodes[val.init].kind, NodeKind::Function(_))
     }

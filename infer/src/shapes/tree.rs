@@ -38,8 +38,10 @@ pub(crate) struct Tree {
     /// By list, whether the data with those parts is plain.
     pub plain: Vec<Option<bool>>,
     /// Text that no one node stands for, so that nothing is written into it: an arm that is
-    /// inferred more than once, or the body of a member of a group of `def`s.
+    /// inferred more than once.
     pub unannotated: Vec<Span>,
+    /// By the function that defines a member of a group of `def`s, the one in the group that it calls.
+    pub members: FxHashMap<NodeId, NodeId>,
     /// Empty if there is no import. Otherwise the program's own file is the last.
     pub files: Vec<File>,
 }

@@ -60,3 +60,25 @@ fn why_and_graph_follow_a_cell_through_data() {
     let graph = sandbox.infer("graph a.ra --format dot").success();
     assert!(graph.contains("xs") && graph.contains("->"), "{graph}");
 }
+
+#[test]
+fn the_bodies_of_a_group_are_annotated_in_their_own_headers_names() {
+    let program = "def f(r, n) = { val same = r; if (n > 0) g(n - 1, same) else !r }\n\
+                   and def g(m, s) = { val copy = new Ref(!s); val k = m; f(s, k) }\n";
+    let annotated = piped("", program).success();
+    for val in ["same: Ref[A]^r = r", "copy: Ref[A]^♦ =", "k: Int = m"] {
+        assert!(annotated.contains(val), "{annotated}");
+    }
+    assert_eq!(piped("erase --all", &annotated).success(), program);
+}
+
+#[test]
+fn what_is_lifted_out_of_a_val_with_several_names_is_annotated_once() {
+    let program =
+        "def q(f, r) = f(r)\nval u, v = q({ val k = 1; r => !r + k }, new Ref(1) scoped)\n";
+    let annotated = piped("", program).success();
+    assert!(
+        annotated.contains("val u, v: Int = q({ val k: Int = 1; (r: Ref[Int]^♦) =>"),
+        "{annotated}"
+    );
+}

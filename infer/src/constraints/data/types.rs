@@ -66,7 +66,7 @@ enum Naming {
 }
 
 impl Generator<'_> {
-    pub(super) fn data_type(&mut self, head: Head, members: &[Member]) -> TyId {
+    pub(in crate::constraints) fn data_type(&mut self, head: Head, members: &[Member]) -> TyId {
         let types = &mut self.out.types;
         let is_plain = match head {
             Head::Tuple => members.iter().all(|member| types.is_plain(member.qty.ty)),

@@ -1,4 +1,4 @@
-//! What to say when a cell of an imported file cannot take a value.
+//! What to say when a `val` of an imported file cannot take a value.
 
 use reach_solver::Atom;
 
@@ -8,15 +8,13 @@ use crate::shapes::tree::{BinderId, Statement};
 use crate::{Code, Diagnostic, Span};
 
 impl Teller<'_> {
-    /// Tells which annotation would allow the value, if the cell's type is that of a closed `val`.
+    /// Tells which annotation would allow the value, if its place is in the type of a closed `val`.
     pub(super) fn explain_closed(&self, diagnostic: Diagnostic) -> Diagnostic {
         let (story, subject) = (self.story, &self.subject);
         let target = story.target();
         let is_too_small = matches!(self.code, Code::Unnameable | Code::Qualifier);
-        let Some(val) = self
-            .closed_val(target.span)
-            .filter(|_| is_too_small && target.reason == Reason::Contents)
-        else {
+        let is_inferred = is_too_small && target.reason != Reason::Annotation;
+        let Some(val) = self.closed_val(target.span).filter(|_| is_inferred) else {
             return diagnostic;
         };
         let solution = &story.inferred.solution;
@@ -26,8 +24,12 @@ impl Teller<'_> {
         let added = story.name(story.subject).filter(|_| is_older);
         let qualifier = held.chain([added.unwrap_or("pool")]).collect::<Vec<_>>().join(", ");
         let val = self.quoted(val);
-        let written =
-            format!("write `^{{{qualifier}}}` on what the cell holds, in the type of {val}");
+        let position = match target.reason {
+            Reason::Contents => "what the cell holds",
+            Reason::Parameter => "the parameter",
+            _ => "the result or component",
+        };
+        let written = format!("write `^{{{qualifier}}}` on {position}, in the type of {val}");
         let help = match added {
             Some(_) => format!("to allow {subject}, {written}"),
             None => format!(

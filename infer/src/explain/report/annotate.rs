@@ -4,7 +4,7 @@ use reach_core::Sort;
 
 use super::names::Namespace;
 use super::printer::{Audience, Printer, Variance};
-use super::walk::{Visitor, walk, walk_program, walk_val};
+use super::walk::{Naming, Visitor, walk, walk_body, walk_program, walk_unnamed, walk_val};
 use crate::constraints::types::{AbsKind, QTy, Ty};
 use crate::search::Inferred;
 use crate::shapes::tree::{BinderKind, Function, Layer, NodeId, Val};
@@ -70,14 +70,15 @@ impl<'a> Visitor<'a> for Annotator<'a> {
     }
 
     /// The names of one `val` share their text, which can say only what holds of them all.
-    fn vals(&mut self, vals: &[&Val]) {
+    fn vals(&mut self, vals: &[Naming]) {
         let Some(last) = vals.last() else { return };
         let (start, audience) = (self.edits.len(), self.printer.audience);
         for attempt in [audience, Audience::SourceShapes] {
             self.printer.audience = attempt;
-            let mut copies = vals.iter().map(|val| {
-                self.val_end = self.printer.inferred.tree.binders[last.binder].span.end;
-                walk_val(self, val);
+            let mut copies = vals.iter().map(|copy| {
+                walk_unnamed(self, copy.lifted);
+                self.val_end = self.printer.inferred.tree.binders[last.val.binder].span.end;
+                walk_val(self, copy.val);
                 if vals.len() == 1 { Vec::new() } else { self.edits.split_off(start) }
             });
             let first = copies.next().unwrap_or_default();
@@ -196,7 +197,7 @@ impl<'a> Visitor<'a> for Annotator<'a> {
         }
         self.printer.definition = None;
         self.printer.declare_self(function);
-        walk(self, function.body);
+        walk_body(self, node, function);
     }
 }
 

@@ -34,6 +34,8 @@ pub(super) enum Spelling {
     Pending,
     /// With the number of binders of that name that it hides.
     Named(Name, u32),
+    /// Whatever that atom is called. [`Names::spelling`] never gives this.
+    Like(Atom),
 }
 
 pub(super) struct Names<'a> {
@@ -94,6 +96,12 @@ impl<'a> Names<'a> {
         }
     }
 
+    /// Brings `atom` into scope as another binder for the very text that binds `twin`.
+    pub(super) fn enter_as(&mut self, atom: Atom, namespace: Namespace, twin: Atom) {
+        self.enter(atom, namespace, None);
+        self.spellings[namespace as usize][atom.index()] = Spelling::Like(twin);
+    }
+
     /// Names a pending atom.
     pub(super) fn christen(&mut self, atom: Atom, namespace: Namespace, name: Name) {
         let count = &mut self.counts[namespace as usize][name.0 as usize];
@@ -112,7 +120,10 @@ impl<'a> Names<'a> {
     }
 
     pub(super) fn spelling(&self, atom: Atom, namespace: Namespace) -> Spelling {
-        self.spellings[namespace as usize][atom.index()]
+        match self.spellings[namespace as usize][atom.index()] {
+            Spelling::Like(twin) => self.spelling(twin, namespace),
+            own => own,
+        }
     }
 
     /// The name of `atom`, and how many later binders hide it.

@@ -214,7 +214,7 @@ impl<'a> Printer<'a> {
         }
         let atom = self.inferred.generated.original(atom, &self.inferred.tree);
         match self.names.spelling(atom, Namespace::Terms) {
-            Spelling::Named(..) => {}
+            Spelling::Named(..) | Spelling::Like(_) => {}
             Spelling::Pending => {
                 let name = self.name_for(atom);
                 self.names.christen(atom, Namespace::Terms, name);

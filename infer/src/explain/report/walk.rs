@@ -14,16 +14,26 @@ use crate::shapes::tree::{
 };
 use crate::{Span, deeper};
 
+/// What a `val` comes to for one of its names.
+pub(super) struct Naming<'t> {
+    /// The temporaries just before it, which may have been lifted out of its initialiser.
+    pub lifted: &'t [Statement],
+    pub val: &'t Val,
+}
+
 /// Each method is called with just the names in scope that the source has at that point.
 pub(super) trait Visitor<'a> {
     fn printer(&mut self) -> &mut Printer<'a>;
 
-    /// One `val`, as a statement for each of its names.
-    fn vals(&mut self, vals: &[&Val])
+    /// One `val`, as a copy for each of its names.
+    fn vals(&mut self, copies: &[Naming])
     where
         Self: Sized,
     {
-        vals.iter().for_each(|val| walk_val(self, val));
+        for copy in copies {
+            walk_unnamed(self, copy.lifted);
+            walk_val(self, copy.val);
+        }
     }
 
     fn before_val(&mut self, val: &Val);
@@ -45,7 +55,7 @@ pub(super) trait Visitor<'a> {
             printer.declare_quantifier(abs.parameter);
         }
         printer.declare_self(function);
-        walk(self, function.body);
+        walk_body(self, node, function);
     }
 }
 
@@ -70,25 +80,55 @@ fn walk_block<'a>(visitor: &mut impl Visitor<'a>, block: &Block) {
 }
 
 fn walk_statements<'a>(visitor: &mut impl Visitor<'a>, statements: &[Statement]) {
-    let mut vals = Vec::new();
-    for statement in statements {
+    let binders = &visitor.printer().inferred.tree.binders;
+    let (mut copies, mut done) = (Vec::new(), 0);
+    for (index, statement) in statements.iter().enumerate() {
         match statement {
-            Statement::Expr(node) => walk(visitor, *node),
-            Statement::Val(val)
-                if visitor.printer().inferred.tree.binders[val.binder].kind
-                    == BinderKind::Temporary =>
-            {
-                walk(visitor, val.init);
-            }
+            Statement::Expr(_) => walk_unnamed(visitor, &statements[done..=index]),
+            Statement::Val(val) if binders[val.binder].kind == BinderKind::Temporary => continue,
             Statement::Val(val) => {
-                vals.push(val);
+                copies.push(Naming { lifted: &statements[done..index], val });
                 if val.more_names == 0 {
-                    visitor.vals(&vals);
-                    vals.drain(..).for_each(|val| visitor.printer().declare(val.binder));
+                    visitor.vals(&copies);
+                    copies.drain(..).for_each(|copy| visitor.printer().declare(copy.val.binder));
                 }
             }
         }
+        done = index + 1;
     }
+    walk_unnamed(visitor, &statements[done..]);
+}
+
+/// Statements that bind no name of the source.
+pub(super) fn walk_unnamed<'a>(visitor: &mut impl Visitor<'a>, statements: &[Statement]) {
+    let tree = &visitor.printer().inferred.tree;
+    for statement in statements {
+        match statement {
+            Statement::Val(val) if tree.is_group(val) => {}
+            &Statement::Expr(node) | &Statement::Val(Val { init: node, .. }) => walk(visitor, node),
+        }
+    }
+}
+
+/// The body of the function `node`, whose parameters are in scope. That of a member of a group of
+/// `def`s is inside the group's function.
+pub(super) fn walk_body<'a>(visitor: &mut impl Visitor<'a>, node: NodeId, function: &Function) {
+    let printer = visitor.printer();
+    let Inferred { tree, generated, .. } = printer.inferred;
+    let Some(forwarded) = tree.forwarded(node, function) else {
+        return walk(visitor, function.body);
+    };
+    for (inner, own) in forwarded.binders {
+        let is_type = tree.binders[inner].kind == BinderKind::Quantifier;
+        let [atom, twin] = [inner, own].map(|binder| generated.binders[binder].0);
+        if is_type {
+            printer.names.enter_as(atom, Namespace::Types, twin);
+        }
+        if tree.binders[inner].symbol.is_some() {
+            printer.names.enter_as(atom, Namespace::Terms, twin);
+        }
+    }
+    walk(visitor, forwarded.body);
 }
 
 pub(super) fn walk_val<'a>(visitor: &mut impl Visitor<'a>, val: &Val) {

@@ -47,7 +47,7 @@ impl Shaper<'_> {
         names.iter().for_each(|&binder| self.declare(binder));
         self.require_distinct_members(&names);
         let group = self.temporary(ShapeId::error(), span);
-        let init = self.generalised(|this| this.tuple_of_members(&members, span));
+        let (init, functions) = self.generalised(|this| this.tuple_of_members(&members, span));
         self.define_generalised(group, init, out);
         for (index, &(_, _, name)) in members.iter().enumerate() {
             self.data.members.insert(name.span, Member { group, index });
@@ -62,6 +62,7 @@ impl Shaper<'_> {
                     this.function_around(id, (syntax, &syntax.lists), None, body)
                 });
                 self.define_generalised(binder, init, out);
+                self.tree.members.insert(init, functions[index]);
             }
         }
         members.iter().for_each(|member| _ = self.data.members.remove(&member.2.span));
@@ -82,7 +83,7 @@ impl Shaper<'_> {
         }
     }
 
-    fn generalised(&mut self, infer: impl FnOnce(&mut Self) -> NodeId) -> NodeId {
+    fn generalised<T>(&mut self, infer: impl FnOnce(&mut Self) -> T) -> T {
         self.level.0 += 1;
         let node = infer(self);
         self.level.0 -= 1;
@@ -101,11 +102,12 @@ impl Shaper<'_> {
         }));
     }
 
+    /// The function of the group, and those of the members inside it.
     fn tuple_of_members(
         &mut self,
         members: &[(ExprId, &ast::Function, ast::Binder)],
         span: Span,
-    ) -> NodeId {
+    ) -> (NodeId, Vec<NodeId>) {
         let is_generic = |member: &(_, &ast::Function, _)| !leading_types(member.1).is_empty();
         let shares = members.iter().any(is_generic) && self.is_reread(span);
         let mut layers = Vec::new();
@@ -139,10 +141,9 @@ impl Shaper<'_> {
                 let this = &mut self.tree.binders[function.this];
                 this.is_used = this.is_in_qualifier;
             }
-            self.tree.unannotated.push(self.ast.exprs[syntax.body].span);
             values.push(node);
         }
-        let body = self.tuple_of(values, shapes, span);
+        let body = self.tuple_of(values.clone(), shapes, span);
         let function = Function {
             this,
             layers,
@@ -152,7 +153,7 @@ impl Shaper<'_> {
             body,
             syntax: None,
         };
-        self.close(function, shape, span)
+        (self.close(function, shape, span), values)
     }
 
     /// The quantifiers of the group that stand for the leading ones of `member`. Those of one name

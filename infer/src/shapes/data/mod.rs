@@ -7,13 +7,14 @@
 //! | `build` | constructors and tuples | the same, with a function around a partial one |
 //! | `field` | `e.f` | the same, bound outside any closure that would capture too much for it |
 //! | `pattern`, `matching` | `match`, and `val` with a pattern | tests one level deep |
-//! | `group` | `and def` | one recursive function that gives a tuple |
+//! | `group`, `forwarded` | `and def` | one recursive function that gives a tuple |
 //! | `sugar` | `while`, `==` on `Bool` | a recursive function, and `if` |
 
 mod build;
 mod declare;
 mod defaults;
 mod field;
+mod forwarded;
 mod group;
 mod matching;
 mod pattern;
