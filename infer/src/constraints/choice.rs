@@ -104,8 +104,6 @@ pub(crate) enum Decision {
     TrackBaseContents,
     /// Grow no argument for the sake of an overlap before all calls have been seen.
     Patience,
-    /// Grow any argument for the sake of an overlap, sooner than give up a preference.
-    UnrelatedGrowth,
 }
 
 impl Decision {
@@ -131,8 +129,7 @@ impl Decision {
             | Self::Forbid(..)
             | Self::Parametric
             | Self::TrackBaseContents
-            | Self::Patience
-            | Self::UnrelatedGrowth => None,
+            | Self::Patience => None,
         }
     }
 

@@ -98,9 +98,6 @@ pub(crate) fn generate(
     if let Some(patience) = generator.offer(Decision::Patience) {
         generator.system.offer_patience(patience);
     }
-    if generator.is_on(Decision::UnrelatedGrowth) {
-        generator.system.allow_unrelated_growth();
-    }
     generator.top_level();
     generator.out.unit.work = generator.work;
 }

@@ -63,11 +63,6 @@ impl Round<'_> {
         }
     }
 
-    /// Each homeless quantifier in each position that has turned out to need one.
-    pub(super) fn possible_homes(&self) -> Vec<Decision> {
-        self.offers(|atom| self.solution.is_used(atom), |it| &it.homeless)
-    }
-
     /// Each written quantifier in each position of its definition that has an inferred one in use, or
     /// that a failure rests on.
     pub(super) fn other_homes(&self) -> Vec<Decision> {
@@ -77,7 +72,13 @@ impl Round<'_> {
             behind.extend(solution.variables_behind(failure).into_iter().chain([failure.target]));
         }
         let is_blamed = |atom| self.home(atom).is_some_and(|home| behind.contains(&home));
-        self.offers(|atom| solution.is_used(atom) || is_blamed(atom), |it| &it.written)
+        let mut wanted: Vec<_> = self.generated.unit.dispensable.iter().collect();
+        wanted.retain(|&(&atom, _)| solution.is_used(atom) || is_blamed(atom));
+        wanted.sort_by_key(|(atom, _)| **atom);
+        let homes = wanted.into_iter().flat_map(|(_, it)| {
+            it.written.iter().map(|&quantifier| Decision::Share(it.site, quantifier))
+        });
+        homes.collect()
     }
 
     /// The definition, or the instance, that `site` is in.
@@ -89,21 +90,6 @@ impl Round<'_> {
     /// The class of the position that an inferred quantifier was made for.
     fn home(&self, quantifier: Atom) -> Option<Var> {
         Some(self.solution.class(self.generated.unit.homes.get(&quantifier)?.var))
-    }
-
-    /// Each of the `candidates` in the position of each inferred quantifier that `is_wanted`.
-    fn offers(
-        &self,
-        is_wanted: impl Fn(Atom) -> bool,
-        candidates: impl Fn(&Dispensable) -> &[BinderId],
-    ) -> Vec<Decision> {
-        let mut wanted: Vec<_> = self.generated.unit.dispensable.iter().collect();
-        wanted.retain(|(atom, _)| is_wanted(**atom));
-        wanted.sort_by_key(|(atom, _)| **atom);
-        let homes = wanted.into_iter().flat_map(|(_, it)| {
-            candidates(it).iter().map(|&quantifier| Decision::Share(it.site, quantifier))
-        });
-        homes.collect()
     }
 
     /// Each inferred quantifier that has to fit into a written qualifier without `♦`, with that qualifier.

@@ -62,19 +62,6 @@ impl Round<'_> {
         blamed.map(|(_, &borrower)| Decision::Lend(borrower)).collect()
     }
 
-    /// Which preferences are given up depends on the way there, so these other ways may end better
-    /// than the one that made `decisions`. A way is taken only if it leaves no failure.
-    pub(super) fn restarts(&self, decisions: &Decisions, homes: Vec<Decision>) -> Vec<Decisions> {
-        let has_retracted = decisions.iter().any(|it| matches!(it, Decision::Precise(_)));
-        let strategies = [Decision::UnrelatedGrowth, Decision::Patience];
-        let firsts = strategies.into_iter().filter(|_| has_retracted).chain(homes);
-        let mut starts: Vec<_> = firsts.map(|first| Decisions::from_iter([first])).collect();
-        let mut kept = decisions.clone();
-        kept.retain(|it| !matches!(it, Decision::Coerce(_) | Decision::NameArguments(_)));
-        starts.extend(Some(kept).filter(|kept| !kept.is_empty() && kept.len() < decisions.len()));
-        starts
-    }
-
     /// Where two parameters overlap only by way of a third binder, the decisions to separate them.
     pub(super) fn separations(&self, tree: &Tree) -> Vec<Decision> {
         let Self { generated, solution } = *self;

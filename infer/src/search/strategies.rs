@@ -8,7 +8,7 @@
 //! | [`Search::with_screens`] | a result reaches a parameter only by an overlap | as for slack, and the result does without |
 //! | [`Search::with_separation`] | two parameters overlap by way of a third | it has fewer faults |
 //! | [`Search::with_remedies`] | a failure has a remedy | it has the fewest faults |
-//! | [`Search::with_other_starts`] | faults remain | it is accepted |
+//! | [`Search::without_coercions`] | faults remain | it is accepted |
 //! | [`Search::with_sharing`] | faults remain, and some use has an instance | it is accepted |
 //! | [`Search::backtrack`] | faults remain, and a guess may be to blame | it is accepted |
 
@@ -153,19 +153,16 @@ impl Search<'_, '_> {
         if first.faults == 0 {
             return Ok(first.into());
         }
-        let homes = self.last().possible_homes();
-        let mut form = form.clone();
-        let first = self.with_separation(first, &mut form);
+        let first = self.with_separation(first, form.clone());
         let (last, best) = self.with_remedies(first)?;
         if last.faults == 0 {
             return Ok(last.into());
         }
         let tree = self.program.tree;
         let round = self.revive(&last);
-        let starts = round.restarts(&last.decisions, homes);
         let failures = round.failures().iter().take(TRACED);
         let persistent = Some(failures.map(|failure| source_of(failure, tree, round)).collect());
-        Ok(match (self.with_other_starts(starts, &form), best) {
+        Ok(match (self.without_coercions(&last.decisions), best) {
             (Some(accepted), _) => accepted.into(),
             (None, Some(settled)) if settled.faults < last.faults => {
                 Outcome { settled, persistent }
@@ -176,15 +173,14 @@ impl Search<'_, '_> {
 
     /// Separates the parameters of the last round, which is `best`. Each wrapper around a definition
     /// may need the same in its turn.
-    fn with_separation(&mut self, mut best: Settled, form: &mut Decisions) -> Settled {
-        let mut start = form.clone();
+    fn with_separation(&mut self, mut best: Settled, mut start: Decisions) -> Settled {
         while best.faults > 0 && !self.is_exhausted() {
             let known = start.len();
             start.extend(self.last().separations(self.program.tree));
             let is_new = start.len() > known;
             let Some(Ok(settled)) = is_new.then(|| self.settle(start.clone())) else { break };
             if settled.faults < best.faults {
-                (best, *form) = (settled, start.clone());
+                best = settled;
             }
         }
         best
@@ -207,10 +203,11 @@ impl Search<'_, '_> {
         Ok((last, best))
     }
 
-    fn with_other_starts(&mut self, starts: Vec<Decisions>, form: &Decisions) -> Option<Settled> {
-        starts.into_iter().find_map(|mut start| {
-            start.extend(form);
-            self.settle(start).ok().filter(|other| other.faults == 0)
-        })
+    /// A coercion may have been asked for only for want of a later decision, and now be in the way.
+    fn without_coercions(&mut self, decisions: &Decisions) -> Option<Settled> {
+        let mut kept = decisions.clone();
+        kept.retain(|it| !matches!(it, Decision::Coerce(_) | Decision::NameArguments(_)));
+        let is_new = !kept.is_empty() && kept.len() < decisions.len();
+        is_new.then(|| self.settle(kept))?.ok().filter(|other| other.faults == 0)
     }
 }
