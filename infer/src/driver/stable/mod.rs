@@ -17,7 +17,7 @@ pub(crate) use self::written::{Omission, Written};
 use crate::driver::analysis::unchecked;
 use crate::explain::report::{self, Annotations, Detail};
 use crate::search::Inferred;
-use crate::shapes::tree::{Shape, Tree};
+use crate::shapes::tree::{NodeKind, Shape, Statement, Tree};
 use crate::syntax::ast::{Ast, ExprKind};
 use crate::{Analysis, Edit, Options, Solver, Source, Span};
 
@@ -32,15 +32,52 @@ pub(crate) fn annotations(
     inferred: &Inferred,
     first: Annotations,
 ) -> Written {
-    if first.edits.is_empty()
-        || options.has_every_technique()
-            && inferred.rounds == 1
-            && inferred.counts.overlaps == 0
-            && !first.is_partial
-            && !has_higher_rank(ast, &inferred.tree)
-    {
+    let is_routine = options.has_every_technique()
+        && inferred.rounds == 1
+        && inferred.counts.overlaps == 0
+        && !first.is_partial
+        && !has_higher_rank(ast, &inferred.tree);
+    if first.edits.is_empty() {
         return Written::whole(first);
     }
+    if let Some(end) = is_routine.then(|| end_of_curried(inferred)).flatten() {
+        let count = first.edits.partition_point(|edit| edit.span.start < end);
+        let head = Annotations { edits: first.edits[..count].into(), ..Annotations::default() };
+        let is_same = |it: Written| it.edits == first.edits[..count] && it.omissions.is_empty();
+        if count == 0 || is_same(confirmed(&text[..end as usize], options, ast, inferred, head)) {
+            return Written::whole(first);
+        }
+    }
+    confirmed(text, options, ast, inferred, first)
+}
+
+/// With a result type, the closure that a definition returns is no longer a part of its signature. By
+/// the first law, the text up to the last such definition tells what comes of that. This is where
+/// that text ends, if all its units do.
+fn end_of_curried(inferred: &Inferred) -> Option<u32> {
+    let Inferred { tree, generated, units, .. } = inferred;
+    let curried = generated.generals.iter().map(|&node| &tree.nodes[node]).filter(|node| {
+        matches!(&node.kind, NodeKind::Function(function) if tree.continuation(function).is_some())
+    });
+    let Some(last) = curried.map(|node| node.span.end).max() else { return Some(0) };
+    let mut reach = 0;
+    tree.body.statements.iter().enumerate().find_map(|(index, statement)| {
+        reach = reach.max(*units[inferred.unit_at(index)].unit.statements.last()?);
+        let Statement::Val(val) = statement else { return None };
+        let end = tree.nodes[val.init].span.end;
+        (reach == index && tree.is_definition(val) && end >= last.max(tree.own_start()))
+            .then_some(end)
+    })
+}
+
+/// As much of `first` as holds up in `text`, with which the program of `inferred` begins.
+fn confirmed(
+    text: &str,
+    options: &Options,
+    ast: &Ast,
+    inferred: &Inferred,
+    first: Annotations,
+) -> Written {
     let mut source = Source::new("", text);
     let mut total = Vec::new();
     let wanted = Roots::new(inferred);
@@ -57,7 +94,8 @@ pub(crate) fn annotations(
         let options = &Options { solver: Solver::Fast, efforts, ..options.clone() };
         let mut levels = Levels::new(ast, inferred, rest.edits.clone());
         let accepted = loop {
-            let edits = levels.edits();
+            let mut edits = levels.edits();
+            edits.retain(|edit| edit.span.start as usize <= source.text().len());
             if edits.is_empty() {
                 break None;
             }

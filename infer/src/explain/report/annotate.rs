@@ -22,7 +22,7 @@ pub(crate) enum Detail {
     Shapes,
 }
 
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub(crate) struct Annotations {
     pub edits: Vec<Edit>,
     /// Some qualifier or type is left open.
@@ -117,8 +117,6 @@ impl<'a> Visitor<'a> for Annotator<'a> {
         let Some(ExprKind::Function(syntax)) = syntax else { return walk(self, function.body) };
         let Inferred { tree, generated, .. } = self.printer.inferred;
         let general = Some(node).filter(|node| generated.generals.contains(node));
-        // With a result type, the closure that it returns is no longer a part of its signature.
-        self.printer.is_partial |= general.is_some() && tree.continuation(function).is_some();
         self.printer.subject = tree.nodes[node].span;
         let signature = generated.signatures.get(&node).filter(|_| syntax.name.is_some());
         let capture = signature.filter(|_| syntax.capture.is_none()).map(|&signature| {
