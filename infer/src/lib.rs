@@ -34,7 +34,9 @@ pub mod test_support;
 #[doc(hidden)]
 pub use app::cli::main;
 pub use base::diagnostic::{Code, Diagnostic, Edit, Help, Label};
-pub use base::options::{Arenas, Avoidance, Generalisation, Options, Parameters, Solver};
+pub use base::options::{
+    Arenas, Avoidance, Generalisation, Instances, Options, Parameters, Solver,
+};
 pub use base::source::{DecodeError, Position, Source};
 pub use base::span::Span;
 pub(crate) use base::stack::deeper;
@@ -42,3 +44,4 @@ pub use driver::analysis::{Analysis, analyze};
 pub use elaborate::core_text::{CoreProgram, check_core};
 pub use explain::report::{Binding, BindingKind};
 pub use lab::expect::{Unmet, unmet_expectations};
+pub use present::typing;

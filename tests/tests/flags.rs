@@ -5,7 +5,9 @@
 
 use rayon::prelude::*;
 use reach_infer::test_support::{Features, random_program};
-use reach_infer::{Arenas, Avoidance, Generalisation, Options, Parameters, Source, analyze};
+use reach_infer::{
+    Arenas, Avoidance, Generalisation, Instances, Options, Parameters, Source, analyze,
+};
 use reach_tests::{corpus, round_trip, seeds};
 
 /// The ordinary suite leaves out longer programs, and those that bring a library along.
@@ -15,11 +17,16 @@ fn combinations() -> Vec<Options> {
     let mut all = Vec::new();
     for arenas in [Arenas::Written, Arenas::Placed, Arenas::One] {
         for avoidance in [Avoidance::Coercions, Avoidance::SelfReferences, Avoidance::Unfolding] {
-            for generalisation in [Generalisation::Qualifiers, Generalisation::Shapes] {
+            for (generalisation, instances) in [
+                (Generalisation::Qualifiers, Instances::OnDemand),
+                (Generalisation::Qualifiers, Instances::Never),
+                (Generalisation::Shapes, Instances::OnDemand),
+            ] {
                 for parameters in [Parameters::Growing, Parameters::Precise] {
                     let mut options = Options::default();
                     (options.arenas, options.avoidance) = (arenas, avoidance);
                     (options.generalisation, options.parameters) = (generalisation, parameters);
+                    options.instances = instances;
                     all.push(options);
                 }
             }

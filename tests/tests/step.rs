@@ -121,6 +121,12 @@ fn a_machine_that_closes_a_scope_early_is_caught_before_the_use() {
 }
 
 #[test]
+fn a_machine_that_closes_two_scopes_at_once_is_caught() {
+    let message = caught(Defect::ClosesTwo, "{ val outer, inner = new Ref(0) scoped; 1 }");
+    assert!(message.ends_with("(close): it takes several updates: eu-kill, eu-kill"), "{message}");
+}
+
+#[test]
 fn a_machine_that_takes_the_wrong_field_is_caught_by_its_qualifier() {
     let text = "val a = new Ref(1)\nval b = new Ref(1)\nval pair = (a, b)\n!pair._2";
     let message = caught(Defect::TakesFirstField, text);

@@ -3,7 +3,7 @@
 use clap::{Args, FromArgMatches, ValueEnum};
 use reach_solver::Ablation;
 
-use crate::{Arenas, Avoidance, Generalisation, Options, Parameters, Solver};
+use crate::{Arenas, Avoidance, Generalisation, Instances, Options, Parameters, Solver};
 
 #[derive(Clone, Debug, Args)]
 #[command(next_help_heading = "Inference")]
@@ -23,6 +23,9 @@ pub(crate) struct InferenceFlags {
     /// Generalise definitions over shapes, but not over qualifiers
     #[arg(long)]
     no_qualifier_generalisation: bool,
+    /// Copy no definition: fit its one signature to all its callers
+    #[arg(long)]
+    no_instances: bool,
     /// Infer no parameter with `♦`
     #[arg(long)]
     precise_parameters: bool,
@@ -70,6 +73,9 @@ impl InferenceFlags {
         }
         if self.no_qualifier_generalisation {
             options.generalisation = Generalisation::Shapes;
+        }
+        if self.no_instances {
+            options.instances = Instances::Never;
         }
         if self.precise_parameters {
             options.parameters = Parameters::Precise;

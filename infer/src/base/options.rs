@@ -14,6 +14,8 @@ pub struct Options {
     pub avoidance: Avoidance,
     /// What a definition may be generic in.
     pub generalisation: Generalisation,
+    /// Whether a use may get a copy of its definition.
+    pub instances: Instances,
     /// Which parameters may accept a fresh argument.
     pub parameters: Parameters,
     pub(crate) purpose: Purpose,
@@ -43,7 +45,12 @@ impl Options {
 
     /// Whether no option takes a technique of inference away.
     pub(crate) fn has_every_technique(&self) -> bool {
-        (self.avoidance, self.generalisation, self.parameters) == Default::default()
+        (self.avoidance, self.generalisation, self.instances, self.parameters) == Default::default()
+    }
+
+    /// Whether a definition's signature comes from its body alone, and not from its callers.
+    pub(crate) fn has_general_signatures(&self) -> bool {
+        (self.generalisation, self.instances) == Default::default()
     }
 }
 
@@ -69,6 +76,17 @@ pub enum Generalisation {
     Qualifiers,
     /// Shapes only.
     Shapes,
+}
+
+/// Whether a use may get a copy of its definition.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Instances {
+    /// It gets one if the general signature does not serve it.
+    #[default]
+    OnDemand,
+    /// A definition has one signature, which is fitted to all its callers at once.
+    Never,
 }
 
 /// Which parameters may accept a fresh argument.

@@ -7,7 +7,6 @@ use super::Generator;
 use super::data::Holding;
 use super::reason::{Provenance, Reason};
 use super::types::{Abs, AbsKind, QTy, Ty, TyId, Types};
-use crate::base::options::Generalisation;
 use crate::shapes::tree::{BinderId, Statement, Tree};
 use crate::{Options, deeper};
 
@@ -21,7 +20,7 @@ pub(super) fn closings<'a>(
     mentions: impl Fn(usize) -> &'a [usize],
 ) -> Vec<usize> {
     let mut closings = vec![usize::MAX; tree.body.statements.len()];
-    if options.generalisation == Generalisation::Shapes {
+    if !options.has_general_signatures() {
         return closings;
     }
     for pair in tree.files.windows(2) {

@@ -13,7 +13,6 @@ use super::draft::Statement;
 use super::mode::{ModeId, Version};
 use super::types::{Env, TyId, View};
 use crate::base::index::Table;
-use crate::base::options::Generalisation;
 use crate::shapes::tree::{BinderId, NodeId, Val};
 
 /// What the uses of a definition need to know of it.
@@ -73,7 +72,7 @@ impl Generator<'_> {
     /// Whether `val` gets a general signature, and its uses are kept from changing that.
     pub(super) fn is_guarded(&self, val: &Val) -> bool {
         self.tree.is_definition(val)
-            && self.options.generalisation == Generalisation::Qualifiers
+            && self.options.has_general_signatures()
             && !self.context.is_shared()
     }
 

@@ -10,7 +10,7 @@ use smallvec::SmallVec;
 
 use super::closing::closings;
 use super::mode::Mode;
-use crate::base::options::{Avoidance, Generalisation};
+use crate::base::options::Avoidance;
 use crate::shapes::data::tree::Head;
 use crate::shapes::mentions::Contents;
 use crate::shapes::tree::{BinderId, Shape, ShapeId, Statement, Tree};
@@ -57,7 +57,7 @@ pub(crate) fn units(tree: &Tree, options: &Options) -> Vec<Unit> {
         let users = open.inspect(|&&mention| after[mention].push(index)).count();
         let Some(Statement::Val(val)) = tree.body.statements.get(index) else { continue };
         is_open[index] = if tree.is_definition(val) {
-            users > 0 || options.generalisation == Generalisation::Shapes
+            users > 0 || !options.has_general_signatures()
         } else {
             // Without coercions, a function has to be given the very type that it is used at.
             let is_exact = item.tracks_bases || options.avoidance != Avoidance::Coercions;

@@ -5,3 +5,4 @@
 pub(crate) mod graph;
 pub(crate) mod query;
 pub(crate) mod render;
+pub mod typing;

@@ -49,13 +49,27 @@ fn each_configuration_is_a_flag_of_the_main_command() {
         .with("nested.ra", NESTED);
     let rows = sandbox.infer("experiment counter.ra nested.ra --format csv").success();
     assert!(rows.starts_with("path,configuration,accepted,"));
-    assert_eq!(rows.lines().count(), 1 + 2 * 7);
+    assert_eq!(rows.lines().count(), 1 + 2 * 8);
     for row in rows.lines().skip(1) {
         let cells: Vec<_> = row.split(',').collect();
         let flag = format!("--{}", cells[1]).replace("--default", "");
         let is_accepted = sandbox.infer(&format!("{flag} {}", cells[0])).status == 0;
         assert_eq!(cells[2], is_accepted.to_string(), "{row}");
     }
+}
+
+#[test]
+fn without_instances_one_call_changes_the_roots_of_another() {
+    let program = "def first(x, y) = { !y; x }\ndef both(c, a, b) = { !c; first(a, b) }\n\
+                   val x, y, z = new Ref(1)\nval apart = both(x, y, z)\nval same = both(x, x, x)";
+    let sandbox = Sandbox::new().with("a.ra", program);
+    let report =
+        sandbox.infer("experiment a.ra --configuration default,no-instances --format json");
+    let totals = &report.json()["totals"];
+    assert!(totals[0]["measures"]["instances"].as_u64() > Some(0));
+    assert_eq!(totals[1]["measures"]["instances"], 0);
+    let core = sandbox.infer("--no-instances --emit core a.ra").success();
+    assert_eq!(core.matches("val both").count(), 1, "{core}");
 }
 
 #[test]

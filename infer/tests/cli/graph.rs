@@ -35,6 +35,29 @@ fn arenas_are_clusters_and_pure_names_are_left_out() {
     assert_eq!(piped("graph", program).success(), expected);
 }
 
+/// The dashed arrows, by the names at their ends.
+fn held(program: &str) -> Vec<String> {
+    let dot = piped("graph", program).success();
+    let name = |node: &str| {
+        let (_, label) = dot.split_once(&format!("{node} [label=\"")).unwrap();
+        label.split(':').next().unwrap()
+    };
+    let arrows = dot.lines().filter_map(|line| line.trim().strip_suffix(" [style=dashed]"));
+    let ends = arrows.filter_map(|arrow| arrow.split_once(" -> "));
+    ends.map(|(cell, value)| format!("{} holds {}", name(cell), name(value))).collect()
+}
+
+#[test]
+fn each_cell_of_closures_shows_what_it_holds() {
+    let returned = "val a = new Ref(1)\nval outer = { val inner = new Ref(() => !a); inner }";
+    assert_eq!(held(returned), ["inner holds a", "outer holds a"]);
+    let parameter = "def defer(action) = { val slot = new Ref(action); (!slot)() }";
+    assert_eq!(held(parameter), ["slot holds action"]);
+    let instance = "val a = new Ref(1)\ndef add(n) = !a + n\nval other = add\n\
+                    val slot = new Ref(add)\nval alias = slot";
+    assert_eq!(held(instance), ["slot holds add"]);
+}
+
 #[test]
 fn cycles_and_empty_programs_are_drawn() {
     let cycle = "val a = new Ref(); val b = new Ref(a); val c = new Ref(b) at a; new Ref(1)";

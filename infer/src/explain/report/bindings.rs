@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use reach_solver::{Atom, Solution};
+use reach_solver::{Atom, Solution, Var};
 
 use super::printer::{Audience, Printer};
 use super::walk::{Visitor, walk_program};
@@ -70,6 +70,35 @@ pub(crate) fn result_type(ast: &Ast, inferred: &Inferred) -> Option<String> {
     printer.qualified_type(result)
 }
 
+impl Inferred {
+    /// The atoms of `qual` that the others do not cover, in the order of the source. An instance goes
+    /// by the name of its original.
+    pub(crate) fn shown_atoms(&self, qual: Var) -> Vec<Atom> {
+        let mut atoms = self.solution.reduced(qual);
+        atoms.iter_mut().for_each(|atom| *atom = self.generated.original(*atom, &self.tree));
+        atoms.sort_unstable_by_key(|&atom| (self.solution.section(atom), atom));
+        atoms.dedup();
+        atoms
+    }
+
+    /// Roots are values. A quantifier is none, or they would depend on which ones are written.
+    fn may_be_root(&self, atom: Atom) -> bool {
+        let binder = self.generated.source(atom).map(|source| &self.tree.binders[source]);
+        self.solution.kind(atom) != reach_solver::BinderKind::Parameter
+            || binder.is_some_and(|it| it.kind == BinderKind::Parameter && it.symbol.is_some())
+    }
+
+    /// The binders with `♦` in the closure of `atom`, itself included, in the order of the source.
+    pub(crate) fn roots(&self, atom: Atom) -> Vec<Atom> {
+        let solution = &self.solution;
+        let mut roots = solution.closure(solution.qualifier(atom));
+        roots.push(atom);
+        roots.retain(|&root| solution.is_fresh(root) && self.may_be_root(root));
+        roots.sort_unstable_by_key(|&root| (solution.section(root), root));
+        roots
+    }
+}
+
 struct Describer<'a> {
     printer: Printer<'a>,
     /// By atom, the fresh binders of its closure. An alias shares its original's.
@@ -94,21 +123,14 @@ impl<'a> Visitor<'a> for Describer<'a> {
             .collect();
         let ty = self.printer.qualified_type(qty).unwrap_or_default();
 
-        // Roots are values. A quantifier is none, or they would depend on which ones are written.
         let mark = self.printer.names.mark();
         self.printer.declare(val.binder);
-        let has_name = |&root: &Atom| {
-            solution.kind(root) != reach_solver::BinderKind::Parameter
-                || generated.source(root).is_some_and(|source| {
-                    tree.binders[source].kind == BinderKind::Parameter
-                        && tree.binders[source].symbol.is_some()
-                })
-        };
+        let inferred = self.printer.inferred;
         let mut roots = self.roots(atom, solution).to_vec();
         roots.sort_by_key(|&root| solution.section(root));
         let (roots, reaches) = roots
             .into_iter()
-            .filter(has_name)
+            .filter(|&root| inferred.may_be_root(root))
             .filter_map(|root| Some((root, self.printer.atom(root)?)))
             .unzip();
         self.printer.names.leave(mark);

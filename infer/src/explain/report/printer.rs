@@ -141,15 +141,8 @@ impl<'a> Printer<'a> {
         if is_untracked { String::new() } else { self.spelt(qty, atoms) }
     }
 
-    /// The atoms of `qual` that the others do not cover, in the order of the source. An instance goes
-    /// by the name of its original.
     pub(super) fn atoms(&self, qual: Var) -> Vec<Atom> {
-        let Inferred { tree, generated, solution, .. } = self.inferred;
-        let mut atoms = solution.reduced(qual);
-        atoms.iter_mut().for_each(|atom| *atom = generated.original(*atom, tree));
-        atoms.sort_unstable_by_key(|&atom| self.rank(atom));
-        atoms.dedup();
-        atoms
+        self.inferred.shown_atoms(qual)
     }
 
     /// Where `atom` is bound, as a key for sorting.

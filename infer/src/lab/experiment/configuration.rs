@@ -5,7 +5,7 @@ use std::str::FromStr;
 use clap::ValueEnum;
 
 use crate::lab::expect;
-use crate::{Arenas, Avoidance, Generalisation, Options, Parameters, Source};
+use crate::{Arenas, Avoidance, Generalisation, Instances, Options, Parameters, Source};
 
 /// One change to inference. Each but the first and the last has the name of its flag.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, ValueEnum)]
@@ -17,6 +17,7 @@ pub(crate) enum Switch {
     PreciseParameters,
     PlaceArenas,
     OneArena,
+    NoInstances,
     /// The program's own `//~ flags`
     Flags,
 }
@@ -58,6 +59,7 @@ impl Configuration {
                 Switch::NoQualifierGeneralisation => {
                     options.generalisation = Generalisation::Shapes;
                 }
+                Switch::NoInstances => options.instances = Instances::Never,
                 Switch::PreciseParameters => options.parameters = Parameters::Precise,
                 Switch::PlaceArenas => options.arenas = Arenas::Placed,
                 Switch::OneArena => options.arenas = Arenas::One,

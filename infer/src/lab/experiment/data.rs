@@ -8,6 +8,9 @@ use super::measure::NAMES;
 /// Baselines are stored, so within a version fields are only ever added.
 pub(super) const VERSION: u32 = 1;
 
+/// Readers of CSV may go by position, so the counts that are newer than the time come after it.
+const TIME_COLUMN: usize = 19;
+
 /// It has a line for each program, so that two files make a readable diff.
 pub(crate) fn json(experiment: &Experiment) -> String {
     let (totals, programs) = (lines(&experiment.totals()), lines(&experiment.programs));
@@ -25,7 +28,9 @@ pub(crate) fn csv(experiment: &Experiment) -> String {
     let mut writer = csv::Writer::from_writer(Vec::new());
     let mut write = |row: Vec<String>| writer.write_record(row).expect("the rows are equally long");
     let header = ["path", "configuration", "accepted", "errors", "run"].into_iter();
-    write(header.chain(NAMES).chain(["milliseconds"]).map(String::from).collect());
+    let mut header: Vec<_> = header.chain(NAMES).map(String::from).collect();
+    header.insert(TIME_COLUMN, "milliseconds".into());
+    write(header);
     for program in &experiment.programs {
         for outcome in &program.results {
             let mut row = vec![
@@ -36,7 +41,8 @@ pub(crate) fn csv(experiment: &Experiment) -> String {
                 program.run.name().into(),
             ];
             row.extend(outcome.measures.0.map(|count| count.to_string()));
-            row.push(outcome.milliseconds.map(|time| format!("{time:.3}")).unwrap_or_default());
+            let time = outcome.milliseconds.map(|time| format!("{time:.3}"));
+            row.insert(TIME_COLUMN, time.unwrap_or_default());
             write(row);
         }
     }

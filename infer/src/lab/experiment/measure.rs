@@ -21,7 +21,7 @@ use crate::{Analysis, Code, Options, Source};
 /// Pairs are quadratic, so they are drawn from this many of a program's bindings, the first.
 const PAIRED_BINDINGS: usize = 2_000;
 
-/// A count. Those before `Constraints` are zero for a rejected program.
+/// A count. All but `Constraints`, `Classes` and `SolverSteps` are zero for a rejected program.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Measure {
     Bindings,
@@ -39,10 +39,11 @@ pub(crate) enum Measure {
     Constraints,
     Classes,
     SolverSteps,
+    Instances,
 }
 
 /// The name of each [`Measure`] in JSON and CSV, in the same order.
-pub(super) const NAMES: [&str; 14] = [
+pub(super) const NAMES: [&str; 15] = [
     "bindings",
     "roots",
     "pairs",
@@ -57,6 +58,7 @@ pub(super) const NAMES: [&str; 14] = [
     "constraints",
     "classes",
     "solver_steps",
+    "instances",
 ];
 
 #[derive(Clone, Debug, Default)]
@@ -152,6 +154,7 @@ impl Measures {
             (Measure::AnnotationsInferred, annotations(insertions.map(|edit| &*edit.text))),
             (Measure::Coercions, inferred.generated.coercions),
             (Measure::Quantifiers, quantifiers(inferred)),
+            (Measure::Instances, inferred.generated.instances),
             (Measure::Arenas, analysis.additions.arenas()),
             (Measure::RootsObserved, ran().map(|(it, _)| it.reaches.len() - it.vacant.len()).sum()),
             (Measure::RootsReached, ran().map(|(_, reached)| reached.len()).sum()),

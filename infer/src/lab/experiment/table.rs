@@ -29,11 +29,12 @@ const ROOTS: Column<Measures> = ("roots/binding", |measures| {
 const SEPARATE: Column<Measures> =
     ("separate pairs", |measures| percent(measures.ratio(Measure::SeparatePairs, Measure::Pairs)));
 const EXCESS: Column<Measures> = ("excess", |measures| percent(measures.excess()));
-const COUNTS: [(&str, Measure); 8] = [
+const COUNTS: [(&str, Measure); 9] = [
     ("written", Measure::AnnotationsWritten),
     ("inferred", Measure::AnnotationsInferred),
     ("coercions", Measure::Coercions),
     ("quantifiers", Measure::Quantifiers),
+    ("instances", Measure::Instances),
     ("arenas", Measure::Arenas),
     ("constraints", Measure::Constraints),
     ("classes", Measure::Classes),
@@ -93,7 +94,7 @@ pub(super) fn totals(experiment: &Experiment) -> Vec<Table> {
         column("unsafe, accepted", &|total| total.accepted_but_ran_unsafely.to_string()),
     ];
     let mut additions = COUNTS.map(count).to_vec();
-    let mut work = additions.split_off(5);
+    let mut work = additions.split_off(6);
     if totals.iter().any(|total| total.milliseconds.is_some()) {
         work.push(column("time (ms)", &|total| {
             format!("{:.1}", total.milliseconds.unwrap_or(0.0))

@@ -18,6 +18,8 @@ pub enum Defect {
     FreesEarly,
     /// A scope closes before its body is a value, so the store still agrees with κ.
     ClosesEarly,
+    /// Two scopes that end together close in one step.
+    ClosesTwo,
     /// `close` leaves the arena in the store.
     ForgetsToFree,
     /// A projection gives the first field, whichever is asked for.
@@ -63,10 +65,15 @@ impl Machine {
     pub fn step(&mut self, types: &mut Types) -> Result<Reduction, (Trap, TermId)> {
         let (mut context, mut redex) = (Vec::new(), Rc::clone(&self.term));
         while let Some(index) = redex.active_part() {
-            if self.defect == Some(Defect::ClosesEarly) && matches!(redex.form, Form::With(_)) {
+            let part = Rc::clone(&redex.parts[index]);
+            let is_cut_short = match self.defect {
+                Some(Defect::ClosesEarly) => true,
+                Some(Defect::ClosesTwo) => is_ending(&part),
+                _ => false,
+            };
+            if is_cut_short && matches!(redex.form, Form::With(_)) {
                 break;
             }
-            let part = Rc::clone(&redex.parts[index]);
             context.push((std::mem::replace(&mut redex, part), index));
         }
         let (rule, reduct) = self.contract(types, &redex).map_err(|trap| (trap, redex.origin))?;
@@ -117,6 +124,10 @@ impl Machine {
                 ("assign", leaf(Form::Unit))
             }
             (Form::Block(binders), _) => self.bind(types, redex, binders),
+            (&Form::With(outer), &Form::With(inner)) if self.defect == Some(Defect::ClosesTwo) => {
+                [inner, outer].into_iter().for_each(|location| self.store.free(location));
+                ("close", parts[0].parts[0].at(ty))
+            }
             (&Form::With(location), _) => {
                 if self.defect != Some(Defect::ForgetsToFree) {
                     self.store.free(location);
@@ -230,6 +241,11 @@ impl Machine {
     ) -> Term {
         Substitution::new(types, self.numbering, var, ty, value).term(term)
     }
+}
+
+/// Whether `term` is a scope whose body is a value.
+fn is_ending(term: &Node) -> bool {
+    matches!(term.form, Form::With(_)) && term.parts[0].is_value
 }
 
 /// The operand that decides `&&` or `||`.

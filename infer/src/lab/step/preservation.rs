@@ -51,6 +51,9 @@ impl Environment {
             match (self.is_killed[index], arena) {
                 (true, Some(_)) => return Err(format!("ℓ{index} is in κ, and is not freed")),
                 (false, None) => return Err(format!("ℓ{index} is in φ, and is freed")),
+                (_, Some(cells)) if cells.len() != self.store_typing[index].len() => {
+                    return Err(format!("ℓ{index} has other offsets in σ than in Σ"));
+                }
                 _ => {}
             }
         }
@@ -66,13 +69,13 @@ impl Environment {
         Ok(update)
     }
 
-    /// `Σ, φ, κ → Σ', φ', κ'`.
+    /// `Σ, φ, κ → Σ', φ', κ'`. One rule has to account for the whole step.
     fn update(
         &mut self,
         machine: &Machine,
         words: &mut Vocabulary,
     ) -> Result<&'static str, String> {
-        let mut update = "base";
+        let mut updates = Vec::new();
         let locals = machine.term.local_locations();
         for (address, ty) in &machine.store.written {
             let location = address.location;
@@ -80,7 +83,7 @@ impl Environment {
                 self.store_typing.push(Vec::new());
                 self.is_killed.push(false);
                 words.name(machine.numbering.var(location), location);
-                update = "fresh";
+                updates.push("fresh");
             }
             if address.offset < self.store_typing[location.0].len() {
                 continue;
@@ -94,10 +97,14 @@ impl Environment {
         for &location in self.locals.iter().filter(|it| locals.binary_search(it).is_err()) {
             self.killed.push(location);
             self.is_killed[location.0] = true;
-            update = "kill";
+            updates.push("kill");
         }
         self.locals = locals;
-        Ok(update)
+        match updates[..] {
+            [] => Ok("base"),
+            [update] => Ok(update),
+            _ => Err(format!("it takes several updates: eu-{}", updates.join(", eu-"))),
+        }
     }
 
     /// `[∅ | Σ]^φ ⊢ t : Q`, for the type that the sealed `term` claims.

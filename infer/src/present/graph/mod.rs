@@ -91,24 +91,27 @@ impl Graph {
             .filter(|&((atom, _), _)| atom != Atom::FRESH && !solution.is_pure(atom))
             .collect();
         binders.sort_by_key(|&((atom, _), _)| atom);
+        let contents = |ty| match generated.types[ty] {
+            Ty::Ref(contents) => Some(contents.qual),
+            _ => None,
+        };
+        let referents = binders.iter().filter_map(|&((_, ty), _)| contents(ty));
+        let held: FxHashSet<_> = referents.flat_map(|it| solution.atoms(it)).collect();
         let mut builder = Builder { inferred, graph: Graph::default(), drawn: Default::default() };
         let mut cells = Vec::new();
         for ((atom, ty), binder) in binders {
-            let contents = match generated.types[ty] {
-                Ty::Ref(contents) => Some(contents.qual),
-                _ => None,
-            };
-            let Some(text) = label(ast, binder, solution.kind(atom), contents.is_some()) else {
-                continue;
-            };
+            let contents = contents(ty);
+            let is_telling = contents.is_some() || held.contains(&atom);
+            let Some(text) = label(ast, binder, solution.kind(atom), is_telling) else { continue };
             let (file, line) = view.line(binder.span);
             let text = file.map_or(text.into(), |file| format!("{text} {}", printable(file)));
             let name = builder.add(atom, text, line, contents.is_some());
             cells.extend(contents.map(|contents| (name, solution.class(contents))));
         }
-        // An alias has its original's contents, which are drawn once.
+        // An alias has its original's contents, which are drawn once in each arena.
         let mut seen = FxHashSet::default();
-        for (cell, contents) in cells.into_iter().filter(|&(_, contents)| seen.insert(contents)) {
+        cells.retain(|&(cell, contents)| seen.insert((builder.graph.names[cell].group, contents)));
+        for (cell, contents) in cells {
             let held = builder.nearest(solution.reduced(contents));
             builder.point(cell, held, ArrowKind::Holds);
         }
@@ -116,11 +119,11 @@ impl Graph {
     }
 }
 
-/// What a binder is drawn as, if at all. Of the parameters, only cells are worth the room.
-fn label<'a>(ast: &'a Ast, binder: &Binder, kind: BinderKind, is_cell: bool) -> Option<&'a str> {
+/// What a binder is drawn as, if at all. Of the parameters, only cells and what cells hold are worth the room.
+fn label<'a>(ast: &'a Ast, binder: &Binder, kind: BinderKind, is_telling: bool) -> Option<&'a str> {
     match (binder.kind, binder.symbol) {
         (tree::BinderKind::SelfReference | tree::BinderKind::Quantifier, _) => None,
-        (tree::BinderKind::Parameter, _) if !is_cell => None,
+        (tree::BinderKind::Parameter, _) if !is_telling => None,
         (_, Some(symbol)) => Some(ast.symbols.name(symbol)),
         (_, None) => (kind == BinderKind::Scoped).then_some("_"),
     }
@@ -165,9 +168,10 @@ impl Builder<'_> {
 
     /// The drawn names among `atoms`, and those behind the others.
     fn nearest(&self, mut atoms: Vec<Atom>) -> Vec<VertexId> {
-        let solution = &self.inferred.solution;
+        let Inferred { tree, generated, solution, .. } = self.inferred;
         let (mut names, mut seen) = (Vec::new(), FxHashSet::default());
         while let Some(atom) = atoms.pop() {
+            let atom = generated.original(atom, tree);
             match self.drawn.get(&atom) {
                 _ if !seen.insert(atom) => {}
                 Some(&name) => names.push(name),
