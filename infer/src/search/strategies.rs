@@ -113,7 +113,7 @@ impl Search<'_, '_> {
             let is_new = lending.len() > known;
             let Some(Ok(next)) = is_new.then(|| self.attempt(&lending)) else { break };
             last = next.settled.clone();
-            if next.settled.faults < outcome.settled.faults {
+            if next.settled.faults <= outcome.settled.faults {
                 (outcome, *form) = (next, lending.clone());
             }
         }

@@ -15,7 +15,7 @@ use super::story::{Step, Thread};
 use crate::solve::{EdgeKind, Solver};
 use crate::system::constraint::Constraint;
 use crate::system::ids::{Atom, EdgeId, FactId, Origin, Var};
-use crate::system::variable::{Cause, Delivery};
+use crate::system::variable::{Cause, Delivery, Role};
 
 /// An index of a [`Solution`](crate::Solution) that finds the shortest explanations.
 #[derive(Debug)]
@@ -24,6 +24,8 @@ pub struct Derivations<'a> {
     /// The edges into each inlet that has not been asked about yet.
     edges: FxHashMap<Inlet, Vec<EdgeId>>,
     deliveries: FxHashMap<(Inlet, Atom), Vec<(EdgeId, FactId)>>,
+    /// By overlap that has been asked about, the facts that lead from its atom to its argument.
+    paths: FxHashMap<FactId, Vec<FactId>>,
 }
 
 /// A variable, and how the constraints in question treat what they deliver to it.
@@ -42,6 +44,8 @@ enum Goal {
     Delivery(EdgeId, FactId),
     /// Any delivery of the atom.
     Arrival(Inlet, Atom),
+    /// The first so many facts that lead from the atom of this overlap to its argument.
+    Path(FactId, usize),
 }
 
 /// One way to show a goal, which is told as `prelude`, `premise`, `step`.
@@ -50,7 +54,8 @@ struct Rule<G> {
     /// How the atom came to be in what the binder of `premise` stands for.
     prelude: Option<G>,
     premise: Option<G>,
-    step: Option<(Atom, Origin)>,
+    /// Its thread is that of the goal, unless it has one of its own.
+    step: Option<(Atom, Origin, Option<Thread>)>,
 }
 
 /// A derivation that no other of its goal is shorter than.
@@ -78,7 +83,7 @@ impl<'a> Derivations<'a> {
                 edges.entry(inlet).or_default().push(edge);
             }
         }
-        Self { solver, edges, deliveries: FxHashMap::default() }
+        Self { solver, edges, deliveries: FxHashMap::default(), paths: FxHashMap::default() }
     }
 
     /// The steps that put `atom` into `var` on the fewest lines. There are none if it is not there.
@@ -135,28 +140,38 @@ impl<'a> Derivations<'a> {
                     .map(|carrier| Rule { prelude: Some(Goal::Fact(fact)), ..from(carrier) })
                     .collect(),
                 _ => {
-                    let step = Some((solver.system.facts[fact].atom, solver.origin(edge)));
+                    let step = Some((solver.system.facts[fact].atom, solver.origin(edge), None));
                     vec![Rule { step, ..from(Goal::Fact(fact)) }]
                 }
             },
+            Goal::Path(overlap, length) => {
+                let prelude = (length > 1).then_some(Goal::Path(overlap, length - 1));
+                vec![Rule { prelude, ..from(Goal::Fact(self.paths[&overlap][length - 1])) }]
+            }
             Goal::Fact(id) => {
                 let fact = solver.system.facts[id];
                 let mut rules = match fact.cause() {
                     Cause::Given => {
-                        let step = Some((fact.atom, solver.system.vars[fact.var].origin));
+                        let step = Some((fact.atom, solver.system.vars[fact.var].origin, None));
                         return vec![Rule { prelude: None, premise: None, step }];
                     }
                     // Why a binder on the way was first needed is some other atom's story.
                     Cause::Routed(_) if goal != asked => {
                         return vec![Rule { prelude: None, premise: None, step: None }];
                     }
+                    Cause::Delivery(first) if solver.is_widened(fact.var, first) => {
+                        let origin = solver.system.vars[fact.var].origin;
+                        let step = Some((fact.atom, origin, Some(Thread::Widening)));
+                        solver.equivalents(first).map(|it| Rule { step, ..from(it) }).collect()
+                    }
                     Cause::Delivery(first) | Cause::Routed(first) => {
                         solver.equivalents(first).map(from).collect()
                     }
                     Cause::Overlap(edge) => {
                         let path = solver.path(solver.constraint(edge).source(), fact.atom, id);
-                        let premise = path.last().map(|&fact| Goal::Fact(fact));
-                        let step = Some((fact.atom, solver.origin(edge)));
+                        let premise = (!path.is_empty()).then_some(Goal::Path(id, path.len()));
+                        let step = Some((fact.atom, solver.origin(edge), Some(Thread::Overlap)));
+                        self.paths.insert(id, path);
                         vec![Rule { prelude: None, premise, step }]
                     }
                 };
@@ -209,6 +224,16 @@ impl Solver {
         }
     }
 
+    /// Whether `var` is an argument that took in `delivery`, which was bound for some other variable.
+    /// That is what a quantifier's instance is for, so there only an overlap counts.
+    fn is_widened(&self, var: Var, delivery: Delivery) -> bool {
+        match self.system.position(var).map(|position| position.role) {
+            Some(Role::Argument) => self.constraint(delivery.edge).target() != var,
+            Some(Role::Instance) => matches!(self.system.facts[delivery.fact].cause(), Cause::Overlap(_)),
+            _ => false,
+        }
+    }
+
     fn is_replaced(&self, edge: EdgeId, atom: Atom) -> bool {
         let (EdgeKind::Primary, Constraint::Substitute { subst, .. }) =
             (self.edges[edge].kind, self.constraint(edge))
@@ -237,7 +262,7 @@ impl Rules {
             let parts = [prelude, premise].into_iter().flatten().map(|part| chains[part]);
             let mut length = parts.clone().fold(0, |sum, part| part.length.saturating_add(sum));
             let before = parts.rev().find_map(|part| part.last_line);
-            let own = self.rules[rule].1.step.and_then(|(_, origin)| line(origin));
+            let own = self.rules[rule].1.step.and_then(|(_, origin, _)| line(origin));
             if own.is_some() && own != before {
                 length = length.saturating_add(1);
             }
@@ -288,10 +313,10 @@ impl Rules {
                 continue;
             }
             let Chain { rule, prelude, premise, .. } = chains[index];
-            steps.extend(self.rules[rule].1.step.map(|(atom, origin)| Step {
+            steps.extend(self.rules[rule].1.step.map(|(atom, origin, own)| Step {
                 atom,
                 origin,
-                thread,
+                thread: own.unwrap_or(thread),
             }));
             pending.extend(prelude.map(|prelude| (prelude, thread)));
             let thread = if prelude.is_some() { Thread::Carrier } else { thread };

@@ -46,6 +46,11 @@ pub enum Thread {
     Carrier,
     /// It leads from the function of an overlapping call to the atom.
     Function,
+    /// It finds the atom on both sides of a call. Only [`Derivations`](crate::Derivations) tell this apart.
+    Overlap,
+    /// It adds the atom to the argument or instance with this origin, which did not bring it. As
+    /// for an overlap, only derivations have such a step.
+    Widening,
 }
 
 struct Story {

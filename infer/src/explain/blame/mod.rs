@@ -9,7 +9,7 @@ mod wording;
 use reach_solver::{Atom, FailureKind};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use self::places::Places;
+pub(crate) use self::places::Places;
 pub(crate) use self::story::Story;
 use self::wording::Teller;
 use crate::constraints::reason::{Provenance, Reason};

@@ -7,13 +7,15 @@ use crate::shapes::tree::{
     ArgumentKind, BinderId, Node, NodeId, NodeKind, Placement, Shape, Statement, Tree,
 };
 
-pub(super) struct Places<'a> {
+pub(crate) struct Places<'a> {
     tree: &'a Tree,
     /// The outermost expression at each span.
     nodes: FxHashMap<Span, NodeId>,
     variables: FxHashMap<Span, BinderId>,
     /// The call, by where its argument is.
     calls: FxHashMap<Span, NodeId>,
+    /// Where the functions of the calls are.
+    heads: FxHashSet<Span>,
     /// Each `val` and `def`, by where its name is, with its initialiser.
     definitions: FxHashMap<Span, NodeId>,
     /// Lifting can put a block around one of these, at the same span.
@@ -23,9 +25,10 @@ pub(super) struct Places<'a> {
 }
 
 impl<'a> Places<'a> {
-    pub(super) fn new(tree: &'a Tree) -> Self {
-        let (nodes, variables, calls, definitions, scoped, helpers) = Default::default();
-        let mut places = Self { tree, nodes, variables, calls, definitions, scoped, helpers };
+    pub(crate) fn new(tree: &'a Tree) -> Self {
+        let (nodes, variables, calls, heads, definitions, scoped, helpers) = Default::default();
+        let mut places =
+            Self { tree, nodes, variables, calls, heads, definitions, scoped, helpers };
         places.define(&tree.body.statements);
         for (id, node) in tree.nodes.iter() {
             match &node.kind {
@@ -36,8 +39,9 @@ impl<'a> Places<'a> {
                     _ = places.scoped.insert(node.span)
                 }
                 NodeKind::Block(block) => places.define(&block.statements),
-                NodeKind::Apply(_, arguments) => {
+                NodeKind::Apply(head, arguments) => {
                     let terms = arguments.iter().filter_map(|argument| argument.term());
+                    places.heads.extend(terms.clone().next().map(|_| tree.nodes[*head].span));
                     places.calls.extend(terms.map(|term| (tree.nodes[term].span, id)));
                 }
                 _ => {}
@@ -62,7 +66,7 @@ impl<'a> Places<'a> {
         }
     }
 
-    pub(super) fn kind(&self, span: Span) -> Option<&'a NodeKind> {
+    pub(crate) fn kind(&self, span: Span) -> Option<&'a NodeKind> {
         Some(&self.tree.nodes[*self.nodes.get(&span)?].kind)
     }
 
@@ -87,6 +91,10 @@ impl<'a> Places<'a> {
         }
     }
 
+    pub(crate) fn is_called(&self, span: Span) -> bool {
+        self.heads.contains(&span)
+    }
+
     /// The call that `argument` is passed in.
     pub(super) fn call_of(&self, argument: Span) -> Option<Span> {
         Some(self.tree.nodes[*self.calls.get(&argument)?].span)
@@ -105,7 +113,7 @@ impl<'a> Places<'a> {
     }
 
     /// The function that is called with the argument, or by the call, at `span`.
-    pub(super) fn callee(&self, span: Span) -> Option<BinderId> {
+    pub(crate) fn callee(&self, span: Span) -> Option<BinderId> {
         let &NodeKind::Apply(head, _) = self.application(span)? else { return None };
         self.variable(self.tree.nodes[head].span)
     }
@@ -131,7 +139,7 @@ impl<'a> Places<'a> {
     }
 
     /// The initialiser of the `val` or `def` whose name is at `name`.
-    pub(super) fn initialiser(&self, name: Span) -> Option<Span> {
+    pub(crate) fn initialiser(&self, name: Span) -> Option<Span> {
         Some(self.tree.nodes[*self.definitions.get(&name)?].span)
     }
 

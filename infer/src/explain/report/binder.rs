@@ -5,6 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::printer::{Audience, Printer};
 use super::walk::{Visitor, walk, walk_program};
+use crate::Span;
 use crate::constraints::types::QTy;
 use crate::search::Inferred;
 use crate::shapes::tree::{BinderId, Function, NodeId, Val};
@@ -13,9 +14,19 @@ use crate::syntax::ast::Ast;
 /// A binder, in the names that are in scope where it is bound.
 pub(crate) struct Described {
     pub atom: Atom,
+    pub qty: QTy,
     pub ty: String,
     /// The name of each binder in the closure of its qualifier.
     pub names: FxHashMap<Atom, String>,
+    /// The quantifiers of all general signatures.
+    pub ticks: FxHashMap<Atom, TickName>,
+}
+
+pub(crate) struct TickName {
+    /// With its tick.
+    pub name: String,
+    /// Where its definition's name is.
+    pub definition: Span,
 }
 
 /// Nothing is known of a binder inside a type, or inside a statement that has no shape.
@@ -25,15 +36,16 @@ pub(crate) fn describe_binder(
     sought: BinderId,
 ) -> Option<Described> {
     let printer = Printer::new(ast, inferred, Audience::Reader);
-    let mut finder = Finder { printer, sought, found: None };
+    let mut finder = Finder { printer, sought, found: None, ticks: FxHashMap::default() };
     walk_program(&mut finder);
-    finder.found
+    Some(Described { ticks: finder.ticks, ..finder.found? })
 }
 
 struct Finder<'a> {
     printer: Printer<'a>,
     sought: BinderId,
     found: Option<Described>,
+    ticks: FxHashMap<Atom, TickName>,
 }
 
 impl<'a> Visitor<'a> for Finder<'a> {
@@ -42,6 +54,11 @@ impl<'a> Visitor<'a> for Finder<'a> {
     }
 
     fn before_val(&mut self, val: &Val) {
+        let definition = self.printer.inferred.tree.binders[val.binder].span;
+        for (&atom, tick) in &self.printer.ticks {
+            let name = || TickName { name: format!("'{}", tick.name), definition };
+            self.ticks.entry(atom).or_insert_with(name);
+        }
         self.visit(val.binder);
     }
 
@@ -78,7 +95,8 @@ impl Finder<'_> {
         let qual = solution.qualifier(atom);
         let closure = solution.closure(qual).into_iter();
         let names = closure.filter_map(|atom| Some((atom, self.printer.atom(atom)?))).collect();
-        let ty = self.printer.qualified_type(QTy { ty, qual }).unwrap_or_default();
-        self.found = Some(Described { atom, ty, names });
+        let qty = QTy { ty, qual };
+        let ty = self.printer.qualified_type(qty).unwrap_or_default();
+        self.found = Some(Described { atom, qty, ty, names, ticks: FxHashMap::default() });
     }
 }

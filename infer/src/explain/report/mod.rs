@@ -15,7 +15,7 @@ mod same_type;
 mod walk;
 
 pub(crate) use self::annotate::{Annotations, Detail, annotations};
-pub(crate) use self::binder::{Described, describe_binder};
+pub(crate) use self::binder::{Described, TickName, describe_binder};
 pub use self::bindings::{Binding, BindingKind};
 pub(crate) use self::bindings::{describe, result_type};
 pub(crate) use self::constraints::constraints;

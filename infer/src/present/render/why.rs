@@ -27,14 +27,14 @@ pub(crate) fn claims(view: &View, explanation: &Explanation) -> String {
     let width = links.map(|link| line(link.span).chars().count()).max().unwrap_or(1) + 2;
     let mut text = String::new();
     for claim in &explanation.claims {
-        _ = writeln!(text, "\n{}", claim.statement);
+        _ = writeln!(text, "\n{}", printable(&claim.statement));
         for link in &claim.chain {
             _ = writeln!(text, "{:>width$} | {}", line(link.span), quote(&view.placed, link.span));
             _ = writeln!(text, "{:width$} = {}", "", link.event);
         }
     }
     if explanation.omitted > 0 {
-        _ = writeln!(text, "\n… and {} more on the way to the roots", explanation.omitted);
+        _ = writeln!(text, "\n… and {} more", explanation.omitted);
     }
     text
 }
