@@ -298,7 +298,7 @@ impl Shaper<'_> {
                 );
                 Diagnostic::new(Code::Type, message, spine.span, label)
             };
-            self.report(self.explain_bound(diagnostic, found));
+            self.report_misuse(diagnostic, spine.shape, found);
         }
     }
 

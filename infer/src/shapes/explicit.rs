@@ -57,11 +57,6 @@ impl Attempt {
         }
         suspects
     }
-
-    /// Whether another reading might avoid an error.
-    pub(super) fn is_undecided(&self) -> bool {
-        (0..self.diagnostics.len()).any(|skipped| !self.suspects(skipped).is_empty())
-    }
 }
 
 /// For each error in turn, flips one suspect after another, and keeps a change that gets past it.

@@ -65,9 +65,9 @@ impl Shaper<'_> {
                 let inner = self.check(inner, shape);
                 self.node(NodeKind::Ascribe(inner, written), shape, span)
             }
-            ExprKind::If { condition, then, otherwise } => {
-                self.conditional(condition, then, otherwise, expected, span)
-            }
+            ExprKind::If { condition, then, otherwise } => self.branching(expected, |this| {
+                this.conditional(condition, then, otherwise, expected, span)
+            }),
             ExprKind::Unary(op, operand) => {
                 let shape = base(if op == UnaryOp::Not { Base::Bool } else { Base::Int });
                 let operand = self.check(operand, shape);
@@ -96,7 +96,9 @@ impl Shaper<'_> {
             }
             ExprKind::Tuple(ref parts) => self.tuple(parts, expected, span),
             ExprKind::Field(owner, name) => self.field(owner, name, span),
-            ExprKind::Match(subject, ref arms) => self.matching(subject, arms, expected, span),
+            ExprKind::Match(subject, ref arms) => {
+                self.branching(expected, |this| this.matching(subject, arms, expected, span))
+            }
             ExprKind::While(test, body) => self.repetition(test, body, span),
             ExprKind::NewRef { referent, init, placement } => {
                 self.allocation(referent, init, placement, expected, span)
@@ -186,7 +188,7 @@ impl Shaper<'_> {
                 if found == Shape::Base(Base::Bool) && use_ == "read" {
                     diagnostic = diagnostic.help("Boolean negation is written `~`", Vec::new());
                 }
-                self.report(self.explain_bound(diagnostic, found));
+                self.report_misuse(diagnostic, shape, found);
                 ShapeId::error()
             }
         };
@@ -194,14 +196,15 @@ impl Shaper<'_> {
         (node, referent)
     }
 
-    /// Says so if `found` is a type variable whose bound cannot be used.
-    pub(super) fn explain_bound(&self, diagnostic: Diagnostic, found: Shape) -> Diagnostic {
-        match found {
-            Shape::Var(var) if self.states[var].is_opaque => diagnostic
+    /// Reports `error` about a value of `shape`, which is `found` once exposed, with where that comes from.
+    pub(super) fn report_misuse(&mut self, error: Diagnostic, shape: ShapeId, found: Shape) {
+        let error = match found {
+            Shape::Var(var) if self.states[var].is_opaque => error
                 .label(self.tree.binders[var].span, "this bound mentions a variable")
                 .note("a type variable can be used as its bound only if the bound has no free variable"),
-            _ => diagnostic,
-        }
+            _ => self.with_origin(error, shape, "comes from here"),
+        };
+        self.report(error);
     }
 
     fn allocation(

@@ -75,7 +75,6 @@ impl Shaper<'_> {
                 self.subsume(id, ShapeId::base(Base::Unit), Span::default());
             }
         }
-        self.point_to_later_definitions();
         self.unresolved.clear();
         let exports = self.names.visible_since(own);
         self.names.leave(outside);

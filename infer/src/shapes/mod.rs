@@ -12,9 +12,13 @@ mod expr;
 pub(crate) mod front;
 mod function;
 mod imports;
+mod later;
 mod lift;
 pub(crate) mod mentions;
+mod mismatch;
+mod monomorphism;
 mod names;
+mod origins;
 mod program;
 mod statement;
 pub(crate) mod tree;
@@ -28,6 +32,7 @@ use rustc_hash::FxHashSet;
 use self::explicit::{Reading, Readings};
 pub(crate) use self::expr::signature;
 use self::names::Names;
+use self::origins::Origins;
 pub(crate) use self::program::{InParts, infer, infer_in_parts};
 use self::tree::{Binder, BinderId, BinderKind, Node, NodeId, NodeKind, Shape, ShapeId, Tree};
 use self::unify::{Level, Unknown};
@@ -91,6 +96,7 @@ struct Shaper<'a> {
     /// The values that were not found, each with the index of its diagnostic.
     unresolved: Vec<(usize, Symbol)>,
     readings: Readings,
+    origins: Option<Box<Origins>>,
     data: data::State,
 }
 
@@ -123,6 +129,7 @@ enum Scheme {
 impl Shaper<'_> {
     fn node(&mut self, kind: NodeKind, shape: ShapeId, span: Span) -> NodeId {
         self.work = self.work.saturating_sub(NODE_COST);
+        let shape = self.traced(shape, span);
         let node = self.tree.nodes.push(Node { kind, shape, span });
         self.note_scoped(node);
         node

@@ -188,19 +188,4 @@ impl Shaper<'_> {
             None => diagnostic,
         }
     }
-
-    /// Points each unbound name at a later definition of it, if the top level has one.
-    pub(super) fn point_to_later_definitions(&mut self) {
-        for &(index, symbol) in &self.unresolved {
-            if let Some(&Meaning::Value(binder)) = self.names.find(Namespace::Values, symbol, 0) {
-                let (error, later) = (&mut self.diagnostics[index], self.tree.binders[binder].span);
-                if later.start > error.labels[0].span.start {
-                    let note = "a name is in scope only after its definition; functions that call \
-                                each other are joined by `and def`";
-                    *error = error.clone().label(later, "it is defined later, here").note(note);
-                    error.help.clear();
-                }
-            }
-        }
-    }
 }

@@ -7,19 +7,25 @@ use super::explicit::{self, Attempt};
 use super::statement::Ending;
 use super::tree::Tree;
 use super::{CONSTANTS, Shaper, WORK, WORK_PER_EXPRESSION};
-use crate::Diagnostic;
 use crate::base::index::Table;
 use crate::syntax::Part;
 use crate::syntax::ast::Ast;
+use crate::{Code, Diagnostic};
 
 /// Gives a shape to every statement that can have one, and reports the others.
 pub(crate) fn infer(ast: &Ast) -> (Tree, Vec<Diagnostic>) {
-    let Attempt { tree, diagnostics, .. } = explicit::search(|readings| {
-        let mut shaper = Shaper { readings, ..Shaper::new(ast) };
+    let attempt = |readings, origins| {
+        let mut shaper = Shaper { readings, origins, ..Shaper::new(ast) };
         shaper.top_level(Ending::Result(None));
         shaper.finish_program()
-    });
-    (tree, diagnostics)
+    };
+    let Attempt { tree, diagnostics, readings } =
+        explicit::search(|readings| attempt(readings, None));
+    if diagnostics.iter().all(|error| error.code != Code::Type) {
+        return (tree, diagnostics);
+    }
+    let explained = attempt(readings, Some(Box::default())).diagnostics;
+    (tree, if explained.is_empty() { diagnostics } else { explained })
 }
 
 /// What one pass over the parts of a text comes to.
@@ -27,7 +33,7 @@ pub(crate) enum InParts {
     Shaped(Box<(Ast, Tree, Vec<Diagnostic>)>),
     /// The last part did not come.
     Unfinished,
-    /// Another pass may avoid an error, and needs the whole syntax.
+    /// There is an error, which it takes the whole syntax to avoid or to explain.
     Undecided,
 }
 
@@ -46,7 +52,7 @@ pub(crate) fn infer_in_parts(parts: impl IntoIterator<Item = Part>, length: usiz
         idle.tree.keep_headers(first, std::mem::take(&mut ast.exprs), &mut headers);
         if end == length {
             let attempt = idle.reading(&ast).finish_program();
-            if attempt.is_undecided() {
+            if attempt.diagnostics.iter().any(|it| matches!(it.code, Code::Type | Code::Unbound)) {
                 return InParts::Undecided;
             }
             let ast = Ast { body: Vec::new(), exprs: headers, ..ast };
@@ -78,6 +84,7 @@ impl<'a> Shaper<'a> {
             diagnostics: Vec::new(),
             unresolved: Vec::new(),
             readings: Default::default(),
+            origins: None,
             data: Default::default(),
         }
     }
@@ -99,6 +106,7 @@ impl<'a> Shaper<'a> {
             diagnostics: self.diagnostics,
             unresolved: self.unresolved,
             readings: self.readings,
+            origins: self.origins,
             data: self.data,
         }
     }
@@ -130,7 +138,6 @@ impl<'a> Shaper<'a> {
     fn finish_program(mut self) -> Attempt {
         self.default_unknowns();
         self.finish_data();
-        self.point_to_later_definitions();
         for symbol in self.tree.binders.iter().filter_map(|(_, binder)| binder.type_symbol) {
             self.tree.aliases.entry(symbol).and_modify(|alias| alias.is_unique = false);
         }

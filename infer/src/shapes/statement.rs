@@ -29,8 +29,11 @@ impl Shaper<'_> {
         block: &mut Block,
     ) -> bool {
         let (outer_failed, is_top) = (self.failed, !std::mem::replace(&mut self.is_in_body, true));
+        let (unresolved, outer) =
+            (self.unresolved.len(), self.origins.as_ref().map(|it| it.statement));
         for (index, statement) in statements.iter().enumerate() {
             self.failed = false;
+            self.origins.iter_mut().for_each(|origins| origins.statement = statement.span);
             let (start, out) = (block.statements.len(), &mut block.statements);
             match &statement.kind {
                 StatementKind::Val { names, annotation, init } => {
@@ -76,6 +79,8 @@ impl Shaper<'_> {
                 self.abandon(&statement.kind);
             }
         }
+        self.origins.iter_mut().zip(outer).for_each(|(origins, outer)| origins.statement = outer);
+        self.point_to_later_definitions(statements, unresolved);
         let ends_in_value = |last: &ast::Statement| {
             ending != Ending::Continued
                 && matches!(last.kind, StatementKind::Expr(_) | StatementKind::Broken(_))

@@ -105,6 +105,7 @@ impl Shaper<'_> {
             Knowledge::Solved(solution) => {
                 // Nothing is ever unsolved, so `id` need not be looked up again.
                 self.tree.shapes[id] = self.tree.shapes[solution];
+                self.inheriting(id, solution);
                 self.tree.shapes[id]
             }
         }
@@ -136,24 +137,27 @@ impl Shaper<'_> {
     /// Requires that the value at `span`, of shape `found`, can be used as `expected`.
     pub(super) fn subsume(&mut self, found: ShapeId, expected: ShapeId, span: Span) {
         self.visits = 0;
+        self.origins.iter_mut().for_each(|origins| origins.site = span);
         let Err(mismatch) = self.relate(found, expected, Relation::Subtype) else { return };
-        let (expected, found) = (self.show(expected), self.show(found));
-        let label = match mismatch {
-            Mismatch::Infinite => {
-                let whole = if found.len() > expected.len() { found } else { expected };
-                format!("one `_` in `{whole}` would have to be that whole type")
-            }
-            _ => format!("expected `{expected}`, found `{found}`"),
+        let diagnostic = |this: &mut Self, message: String| {
+            let (expected, found) = (this.show(expected), this.show(found));
+            let label = match mismatch {
+                Mismatch::Infinite => {
+                    let whole = if found.len() > expected.len() { found } else { expected };
+                    format!("one `_` in `{whole}` would have to be that whole type")
+                }
+                _ => format!("expected `{expected}`, found `{found}`"),
+            };
+            Diagnostic::new(Code::Type, message, span, label)
         };
-        let diagnostic = |message| Diagnostic::new(Code::Type, message, span, label);
         let diagnostic = match mismatch {
-            Mismatch::Different => diagnostic("mismatched types".into()),
-            Mismatch::Infinite => diagnostic("this needs a type that contains itself".into()).note(
+            Mismatch::Different => return self.report_mismatch(found, expected, span),
+            Mismatch::Infinite => diagnostic(self, "this needs a type that contains itself".into()).note(
                 "only a `data` declaration can be recursive; a written `Top` can also close the cycle",
             ),
             Mismatch::Escapes(var) => {
                 let name = self.type_name(var);
-                diagnostic(format!("the type variable `{name}` would leave its scope"))
+                diagnostic(self, format!("the type variable `{name}` would leave its scope"))
                     .label(self.tree.binders[var].span, format!("`{name}` is bound here"))
             }
             Mismatch::TooLarge => too_large(span),
@@ -262,6 +266,7 @@ impl Shaper<'_> {
             }
             _ => solution,
         };
+        let solution = self.traced_solution(solution);
         self.unknowns.union_value(key, Knowledge::Solved(solution));
         Ok(())
     }
@@ -369,11 +374,13 @@ impl Shaper<'_> {
                 let parts = self.tree.lists[list].clone();
                 let replaced = parts.iter().map(|&part| deeper(|| self.replace(part, by)));
                 let replaced = replaced.collect::<Result<Vec<_>, _>>()?;
-                return Ok(if *replaced == *parts { id } else { self.data_shape(head, replaced) });
+                let new = if *replaced == *parts { id } else { self.data_shape(head, replaced) };
+                return Ok(self.inheriting(new, id));
             }
             _ => return Ok(id),
         };
-        Ok(if replaced == shape { id } else { self.shape(replaced) })
+        let new = if replaced == shape { id } else { self.shape(replaced) };
+        Ok(self.inheriting(new, id))
     }
 
     /// A type variable that is called what `var` is.
@@ -402,34 +409,25 @@ impl Shaper<'_> {
         self.show_to(id, 7)
     }
 
-    fn show_to(&mut self, id: ShapeId, depth: u32) -> String {
+    fn show_parts(&mut self, id: ShapeId, parts: &[ShapeId], depth: u32) -> String {
+        let shown: Vec<_> = parts.iter().map(|&part| self.show_to(part, depth)).collect();
+        self.show_around(id, &shown)
+    }
+
+    pub(super) fn show_to(&mut self, id: ShapeId, depth: u32) -> String {
         let Some(depth) = depth.checked_sub(1) else { return "…".into() };
         match self.view(id) {
             Shape::Base(base) => format!("{base:?}"),
             Shape::Top => "Top".into(),
             Shape::Var(var) => self.type_name(var),
             Shape::Unknown(_) | Shape::Error => "_".into(),
-            Shape::Ref(referent) => format!("Ref[{}]", self.show_to(referent, depth)),
-            Shape::Data(head, parts) => {
+            Shape::Ref(referent) => self.show_parts(id, &[referent], depth),
+            Shape::Function(domain, result) => self.show_parts(id, &[domain, result], depth),
+            Shape::Data(_, parts) => {
                 let parts = self.tree.lists[parts].clone();
                 // A wide type is shown less deep, or its text could be exponentially long.
                 let depth = depth.saturating_sub(parts.len().checked_ilog2().unwrap_or(0) / 2);
-                let shown: Vec<_> = parts.iter().map(|&part| self.show_to(part, depth)).collect();
-                let Head::Declared(id) = head else { return format!("({})", shown.join(", ")) };
-                let declaration = &self.tree.declarations[id];
-                let name = declaration.written_as.as_deref();
-                let name = name.unwrap_or(self.ast.symbols.name(declaration.symbol));
-                if shown.is_empty() { name.into() } else { format!("{name}[{}]", shown.join(", ")) }
-            }
-            Shape::Function(domain, result) => {
-                let (shown, result) = (self.show_to(domain, depth), self.show_to(result, depth));
-                match self.view(domain) {
-                    Shape::Base(Base::Unit) => format!("() => {result}"),
-                    Shape::Function(..) | Shape::Forall { .. } | Shape::Data(Head::Tuple, _) => {
-                        format!("({shown}) => {result}")
-                    }
-                    _ => format!("{shown} => {result}"),
-                }
+                self.show_parts(id, &parts, depth)
             }
             Shape::Forall { var, bound, body } => {
                 let bound = if bound == ShapeId::top() {

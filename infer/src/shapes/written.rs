@@ -185,7 +185,8 @@ impl Shaper<'_> {
 
     pub(super) fn add_written(&mut self, written: Written) -> WrittenId {
         self.work = self.work.saturating_sub(NODE_COST);
-        self.tree.written.push(written)
+        let shape = self.traced(written.shape, written.span);
+        self.tree.written.push(Written { shape, ..written })
     }
 
     pub(super) fn with_parts(&mut self, shape: ShapeId, parts: Parts, span: Span) -> WrittenId {

@@ -229,7 +229,9 @@ impl Solver {
     fn is_widened(&self, var: Var, delivery: Delivery) -> bool {
         match self.system.position(var).map(|position| position.role) {
             Some(Role::Argument) => self.constraint(delivery.edge).target() != var,
-            Some(Role::Instance) => matches!(self.system.facts[delivery.fact].cause(), Cause::Overlap(_)),
+            Some(Role::Instance) => {
+                matches!(self.system.facts[delivery.fact].cause(), Cause::Overlap(_))
+            }
             _ => false,
         }
     }

@@ -108,7 +108,7 @@ impl Shaper<'_> {
             error =
                 error.note(format!("it has `{}`{more}", names[..names.len().min(12)].join("`, `")));
         }
-        self.report(self.explain_bound(error, found));
+        self.report_misuse(error, shape, found);
         None
     }
 

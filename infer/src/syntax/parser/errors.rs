@@ -77,7 +77,12 @@ impl Parser<'_> {
                 format!("expected {expected} after this"),
             );
         }
-        Diagnostic::new(Code::Syntax, message, token.span, format!("expected {expected}"))
+        self.trailing_lambda(Diagnostic::new(
+            Code::Syntax,
+            message,
+            token.span,
+            format!("expected {expected}"),
+        ))
     }
 
     /// Reports that no expression starts at the next token.
@@ -111,16 +116,13 @@ impl Parser<'_> {
     pub(super) fn unfinished(&mut self, first: usize) -> Abandoned {
         let token = self.token();
         let error = self.mismatch("`;` or a line break");
+        if let Some(error) = self.foreign_keyword(&error, first) {
+            return self.fail(error);
+        }
         let replace = |span, text: &str| vec![Edit { span, text: text.to_owned() }];
         let lone_word = (self.next == first + 1).then(|| self.tokens[first]);
-        let error = match (token.kind, lone_word.map(|word| (self.spelling(word), word.span))) {
-            (Kind::Name, Some(("let" | "var" | "const", span))) => {
-                error.help("a value is defined with `val`", replace(span, "val"))
-            }
-            (Kind::Name, Some(("fn" | "func" | "function", span))) => {
-                error.help("a function is defined with `def`", replace(span, "def"))
-            }
-            (Kind::Def, Some(("and", _))) => error.note("`and def` follows another `def`"),
+        let error = match (token.kind, lone_word.map(|word| self.spelling(word))) {
+            (Kind::Def, Some("and")) => error.note("`and def` follows another `def`"),
             (Kind::Equals, _) => {
                 error.help("write to a reference with `:=`", replace(token.span, ":="))
             }

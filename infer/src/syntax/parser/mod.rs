@@ -4,6 +4,7 @@
 mod data;
 mod errors;
 mod expressions;
+mod habits;
 mod imports;
 mod outline;
 mod parts;

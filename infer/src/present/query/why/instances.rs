@@ -71,17 +71,22 @@ impl Teller<'_> {
             (None, line) => format!("{name} needs an instance on line {line}"),
         };
         let parameters = self.parameters(instance.definition);
-        let [general, fitted] = [general, instance.ty].map(|ty| positions(self, name.clone(), ty, parameters));
+        let [general, fitted] =
+            [general, instance.ty].map(|ty| positions(self, name.clone(), ty, parameters));
         let differences = self.differences(&general, &fitted);
         let here = |event: &str| vec![Link { span: place, event: event.into() }];
         let Some(first) = differences.iter().map(|it| it.change).min() else {
             let event = match self.places.is_called(place) {
-                true => "the call failed in an earlier attempt, and the general signature was suspected",
+                true => {
+                    "the call failed in an earlier attempt, and the general signature was suspected"
+                }
                 false => "it is used as a value, whose type is fitted to what is done with it",
             };
             return claims.add_once(format!("{head}, of the same type"), || here(event));
         };
-        for &Difference { change, position, atom } in differences.iter().filter(|it| it.change == first) {
+        for &Difference { change, position, atom } in
+            differences.iter().filter(|it| it.change == first)
+        {
             let subject = &position.subject;
             let statement = match change {
                 Change::Loan => format!("{subject} has a quantifier for the arena that it is lent"),
@@ -92,7 +97,9 @@ impl Teller<'_> {
                 Change::Loss => format!("{subject} has less than in the general signature"),
             };
             claims.add_once(format!("{head}, where {statement}"), || match change {
-                Change::Loan => here("the callback has to name an arena that is younger than its type"),
+                Change::Loan => {
+                    here("the callback has to name an arena that is younger than its type")
+                }
                 Change::Precise => self.why_precise(position).unwrap_or_default(),
                 Change::Loss => here("the general signature would make this use reach too much"),
                 _ => self.reason(position, atom),
@@ -104,7 +111,8 @@ impl Teller<'_> {
         let Inferred { generated, solution, .. } = self.inferred;
         // Inferred quantifiers come and go, so the bounds of one function count as one position.
         let mut known = FxHashMap::<_, (Vec<_>, bool)>::default();
-        let is_staged = |position: &Position| generated.types.unstaged(position.qty.ty) != position.qty.ty;
+        let is_staged =
+            |position: &Position| generated.types.unstaged(position.qty.ty) != position.qty.ty;
         for position in general {
             let (atoms, was_staged) = known.entry(&position.subject).or_default();
             atoms.extend(solution.atoms(position.qty.qual).map(|atom| self.likeness(atom)));
@@ -112,7 +120,8 @@ impl Teller<'_> {
         }
         let mut differences = Vec::new();
         for position in fitted {
-            let (mut unmatched, was_staged) = known.get(&position.subject).cloned().unwrap_or_default();
+            let (mut unmatched, was_staged) =
+                known.get(&position.subject).cloned().unwrap_or_default();
             let mut add = |change, atom| differences.push(Difference { change, position, atom });
             if is_staged(position) && !was_staged {
                 add(Change::Loan, Atom::FRESH);
@@ -125,13 +134,16 @@ impl Teller<'_> {
                     _ if solution.is_pure(atom) => {}
                     (_, Slot::Bound, Likeness::Quantifier) => add(Change::Overlap, atom),
                     (_, _, Likeness::Quantifier) => add(Change::Quantifier, atom),
-                    (_, Slot::Partial, _) | (_, _, Likeness::Unnamed(_)) => add(Change::Partial, atom),
+                    (_, Slot::Partial, _) | (_, _, Likeness::Unnamed(_)) => {
+                        add(Change::Partial, atom)
+                    }
                     _ => add(Change::Gain, atom),
                 }
             }
             if unmatched.contains(&Likeness::Fresh) && self.why_precise(position).is_some() {
                 add(Change::Precise, Atom::FRESH);
-            } else if !unmatched.is_empty() && !matches!(position.slot, Slot::Bound | Slot::Partial) {
+            } else if !unmatched.is_empty() && !matches!(position.slot, Slot::Bound | Slot::Partial)
+            {
                 add(Change::Loss, Atom::FRESH);
             }
         }
@@ -143,7 +155,9 @@ impl Teller<'_> {
         match (solution.kind(atom), generated.source(atom)) {
             _ if atom == Atom::FRESH => Likeness::Fresh,
             _ if self.inferred.is_ticked(atom) => Likeness::Quantifier,
-            (BinderKind::SelfReference | BinderKind::Opaque(_), _) => Likeness::Unnamed(BinderKind::SelfReference),
+            (BinderKind::SelfReference | BinderKind::Opaque(_), _) => {
+                Likeness::Unnamed(BinderKind::SelfReference)
+            }
             (_, Some(source)) => Likeness::Named(source),
             (kind, None) => Likeness::Unnamed(kind),
         }

@@ -42,7 +42,12 @@ impl Position {
 
 /// The positions inside `ty`, which is the type of `subject`, from left to right. If it is a function,
 /// so many of its `parameters` are one list. An instance has the subjects of its definition.
-pub(super) fn positions(teller: &Teller, subject: String, ty: TyId, parameters: usize) -> Vec<Position> {
+pub(super) fn positions(
+    teller: &Teller,
+    subject: String,
+    ty: TyId,
+    parameters: usize,
+) -> Vec<Position> {
     let mut walk = Walk { teller, found: Vec::new() };
     walk.inside(ty, &Way::from(subject), parameters);
     walk.found

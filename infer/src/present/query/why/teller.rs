@@ -62,7 +62,9 @@ impl<'a> Teller<'a> {
     pub fn parameters(&self, definition: BinderId) -> usize {
         let name = self.inferred.tree.binders[definition].span;
         match self.places.initialiser(name).and_then(|function| self.places.kind(function)) {
-            Some(NodeKind::Function(it)) => it.layers.iter().filter(|it| it.sort == Sort::Term).count(),
+            Some(NodeKind::Function(it)) => {
+                it.layers.iter().filter(|it| it.sort == Sort::Term).count()
+            }
             _ => 1,
         }
     }
@@ -82,10 +84,14 @@ impl<'a> Teller<'a> {
                     Some(name) => format!("has the quantifier `{name}`"),
                     None => "has a quantifier".into(),
                 },
-                BinderKind::SelfReference | BinderKind::Opaque(_) if position.binder().is_none() => {
+                BinderKind::SelfReference | BinderKind::Opaque(_)
+                    if position.binder().is_none() =>
+                {
                     "has its function's self-reference".into()
                 }
-                BinderKind::Parameter if position.slot == Slot::Partial && self.quoted(atom).is_none() => {
+                BinderKind::Parameter
+                    if position.slot == Slot::Partial && self.quoted(atom).is_none() =>
+                {
                     "reaches those arguments".into()
                 }
                 _ => format!("reaches {}", self.mention(atom)),
