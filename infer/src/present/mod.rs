@@ -1,4 +1,4 @@
-//! Questions about a result, and their answers as text.
+//! Questions about a result, and their answers as text or as structures.
 //!
 //! It must not know of the terminal, the file system or the command line.
 

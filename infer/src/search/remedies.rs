@@ -62,6 +62,14 @@ impl Round<'_> {
         blamed.map(|(_, &borrower)| Decision::Lend(borrower)).collect()
     }
 
+    /// Whether the function that `loan` is in lends an arena in its general signature.
+    pub(super) fn is_in_general_signature(&self, loan: Decision) -> bool {
+        let (signatures, types) = (&self.generated.signatures, &self.generated.types);
+        let signature = loan.node().and_then(|node| signatures.get(&node));
+        let mut layers = signature.into_iter().flat_map(|signature| types.layers(signature.ty));
+        layers.any(|abs| types.unstaged(abs.domain.ty) != abs.domain.ty)
+    }
+
     /// Where two parameters overlap only by way of a third binder, the decisions to separate them.
     pub(super) fn separations(&self, tree: &Tree) -> Vec<Decision> {
         let Self { generated, solution } = *self;

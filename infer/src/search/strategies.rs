@@ -4,7 +4,7 @@
 //! | --- | --- | --- |
 //! | [`Search::each_form`] | the unit has encoded data, and the parametric form fails | it has no more faults |
 //! | [`Search::with_slack`] | an overlap strains a parameter | it is accepted, or has fewer faults |
-//! | [`Search::with_loans`] | a failure is about what a callback is passed | it has fewer faults |
+//! | [`Search::with_loans`] | a failure is about what a callback is passed | it has fewer faults, or the general signature has the loan too |
 //! | [`Search::with_screens`] | a result reaches a parameter only by an overlap | as for slack, and the result does without |
 //! | [`Search::with_separation`] | two parameters overlap by way of a third | it has fewer faults |
 //! | [`Search::with_remedies`] | a failure has a remedy | it has the fewest faults |
@@ -108,12 +108,14 @@ impl Search<'_, '_> {
         }
         let (mut lending, mut last) = (form.clone(), outcome.settled.clone());
         for _ in 0..ATTEMPTS {
-            let known = lending.len();
-            lending.extend(self.revive(&last).loans());
-            let is_new = lending.len() > known;
-            let Some(Ok(next)) = is_new.then(|| self.attempt(&lending)) else { break };
+            let round = self.revive(&last);
+            let mut loans = round.loans();
+            loans.retain(|&loan| lending.insert(loan));
+            // Without a loan that its definition needs, an instance fails for no fault of its caller.
+            let is_due = loans.iter().any(|&loan| round.is_in_general_signature(loan));
+            let Some(Ok(next)) = (!loans.is_empty()).then(|| self.attempt(&lending)) else { break };
             last = next.settled.clone();
-            if next.settled.faults <= outcome.settled.faults {
+            if is_due || next.settled.faults < outcome.settled.faults {
                 (outcome, *form) = (next, lending.clone());
             }
         }

@@ -5,7 +5,7 @@ use reach_core::Base;
 use super::Shaper;
 use super::data::tree::Head;
 use super::tree::{Shape, ShapeId};
-use crate::{Code, Diagnostic, Span, deeper};
+use crate::{Code, Diagnostic, Label, Span, deeper};
 
 const MESSAGE: &str = "mismatched types";
 
@@ -17,6 +17,9 @@ const NODES: usize = 20_000;
 
 /// More parts than this that agree, side by side, are shown as one `…`.
 const RUN: usize = 3;
+
+/// The most labels of one error.
+const LABELS: usize = 8;
 
 /// A part of the shape that was found, and the same part of the expected one.
 pub(super) type Pair = [ShapeId; 2];
@@ -48,6 +51,13 @@ impl Shaper<'_> {
             return;
         }
         let path: Vec<_> = path.into_iter().map(|(pair, _)| pair).collect();
+        let cause = self.monomorphism(span, &path);
+        if let Some((cause, origins)) = cause.as_ref().zip(self.origins.as_mut()) {
+            let index = *origins.monomorphic.entry(cause.binder).or_insert(self.diagnostics.len());
+            if index < self.diagnostics.len() {
+                return self.add_to_error(index, span, &label);
+            }
+        }
         let mut error = Diagnostic::new(Code::Type, MESSAGE, span, label);
         for (side, predicate) in
             [(EXPECTED, "is expected because of this"), (FOUND, "comes from here")]
@@ -57,11 +67,10 @@ impl Shaper<'_> {
                 error = self.with_origin(error, part, predicate);
             }
         }
-        let error = self.with_monomorphism(error, &path);
-        self.report(error);
+        self.report(cause.into_iter().fold(error, |error, cause| cause.explain(error)));
     }
 
-    /// `error`, with a label where `shape` comes from, unless that is the offending place itself.
+    /// `error`, with a label where `shape` comes from, unless that is at or right before the error.
     pub(super) fn with_origin(
         &mut self,
         error: Diagnostic,
@@ -70,7 +79,8 @@ impl Shaper<'_> {
     ) -> Diagnostic {
         let is_elsewhere = |origin: &Span| {
             let place = error.labels[0].span;
-            *origin != Span::default() && !place.contains(*origin) && !origin.contains(place)
+            let is_apart = origin.end + 1 < place.start || place.end <= origin.start;
+            *origin != Span::default() && is_apart
         };
         match self.origin(shape).map(|origin| origin.span).filter(is_elsewhere) {
             Some(span) => error.label(span, format!("`{}` {predicate}", self.show_to(shape, 2))),
@@ -85,15 +95,19 @@ impl Shaper<'_> {
             return false;
         };
         let index = *first.get_or_insert(self.diagnostics.len());
-        let Some(error) =
-            self.diagnostics.get_mut(index).filter(|it| it.labels[0].message == label)
-        else {
-            return false;
-        };
-        if error.labels.iter().all(|label| label.span != span) {
-            *error = error.clone().label(span, "the same in this branch");
+        let is_alike = self.diagnostics.get(index).is_some_and(|it| it.labels[0].message == label);
+        if is_alike {
+            self.add_to_error(index, span, "the same in this branch");
         }
-        true
+        is_alike
+    }
+
+    /// Marks a further place with the cause of an earlier error. An arm may be inferred many times.
+    fn add_to_error(&mut self, index: usize, span: Span, message: &str) {
+        let labels = &mut self.diagnostics[index].labels;
+        if labels.len() < LABELS && labels.iter().all(|label| label.span != span) {
+            labels.push(Label { span, message: message.into() });
+        }
     }
 
     /// The parts of both shapes, if they are alike at the top.

@@ -2,7 +2,7 @@
 
 use super::mismatch::Pair;
 use super::names::SUGGESTIONS;
-use super::tree::{BinderId, BinderKind, Shape, ShapeId};
+use super::tree::{Binder, BinderId, BinderKind, Shape, ShapeId};
 use super::{Scheme, Shaper};
 use crate::{Diagnostic, Span};
 
@@ -12,15 +12,28 @@ const SUSPECTS: usize = 32;
 /// So many nodes of a suspect's shape are looked at.
 const NODES: usize = 1_000;
 
+/// A name that has one type, with the reason and the mend.
+pub(super) struct Monomorphism {
+    pub binder: BinderId,
+    name: String,
+    place: Span,
+    note: &'static str,
+    help: String,
+}
+
+impl Monomorphism {
+    pub(super) fn explain(self, error: Diagnostic) -> Diagnostic {
+        let label = format!("`{}` has one type for all its uses", self.name);
+        error.label(self.place, label).note(self.note).help(self.help, Vec::new())
+    }
+}
+
 impl Shaper<'_> {
-    /// `error`, with the reason why a name is not generic, if an earlier use of it has solved an
-    /// unknown on the `path` to the difference.
-    pub(super) fn with_monomorphism(&mut self, error: Diagnostic, path: &[Pair]) -> Diagnostic {
-        let Some(origins) = self.origins.as_ref().filter(|_| self.diagnostics.len() < SUGGESTIONS)
-        else {
-            return error;
-        };
-        let (statement, site) = (origins.statement, error.labels[0].span);
+    /// The name that is not generic, if an earlier use of it has solved an unknown on the `path` to
+    /// the difference at `site`.
+    pub(super) fn monomorphism(&mut self, site: Span, path: &[Pair]) -> Option<Monomorphism> {
+        let statement =
+            self.origins.as_ref().filter(|_| self.diagnostics.len() < SUGGESTIONS)?.statement;
         let is_near = |&(place, _): &(Span, _)| statement.contains(place) && place.start < site.end;
         let uses = self.tree.uses.iter().rev().take(SUSPECTS).copied();
         let suspects: Vec<_> = uses.filter(is_near).collect();
@@ -29,37 +42,26 @@ impl Shaper<'_> {
             path.iter().flatten().flat_map(|&it| std::iter::successors(Some(it), solution));
         let solved = shapes.filter(|shape| solution(shape).is_some()).take(NODES);
         let solved: Vec<_> = solved.filter_map(|it| Some((it, self.origin(it)?.span))).collect();
-        let cause = suspects.into_iter().find_map(|(place, binder)| {
+        suspects.into_iter().find_map(|(place, binder)| {
             let parts = self.inner_parts(binder);
             let &(first, _) = self.tree.uses.iter().find(|&&(_, it)| it == binder)?;
             let is_fixed_earlier = |&&(shape, at): &&(ShapeId, Span)| {
                 (first.start..place.start).contains(&at.start) && parts.contains(&shape)
             };
             self.lack_of_generality(binder, solved.iter().find(is_fixed_earlier)?.0)
-        });
-        match cause {
-            Some((binder, note, help)) => {
-                let label = format!("`{}` has one type for all its uses", self.name_of(binder));
-                error.label(self.tree.binders[binder].span, label).note(note).help(help, Vec::new())
-            }
-            None => error,
-        }
+        })
     }
 
     /// Why `binder` is not generic in its part `shape`, and the mend.
-    fn lack_of_generality(
-        &mut self,
-        binder: BinderId,
-        shape: ShapeId,
-    ) -> Option<(BinderId, &'static str, String)> {
+    fn lack_of_generality(&mut self, binder: BinderId, shape: ShapeId) -> Option<Monomorphism> {
         let name = self.name_of(binder).to_owned();
         let is_function = matches!(self.view(self.tree.binders[binder].shape), Shape::Function(..));
-        let is_parameters = || {
-            self.tree
-                .binders
-                .iter()
-                .any(|(_, it)| it.shape == shape && it.kind == BinderKind::Parameter)
+        // What a parameter around it decides, no definition could be generic in.
+        let is_outer = |other: &Binder| {
+            let is_earlier = other.span.start < self.tree.binders[binder].span.start;
+            other.shape == shape && other.kind == BinderKind::Parameter && is_earlier
         };
+        let is_parameters = || self.tree.binders.iter().any(|(_, other)| is_outer(other));
         let (note, help) = match (self.tree.binders[binder].kind, self.states[binder].scheme) {
             (BinderKind::Parameter, _) if is_function => (
                 "a parameter is generic only if its type is written with `forall`",
@@ -78,7 +80,8 @@ impl Shaper<'_> {
             ),
             _ => return None,
         };
-        Some((binder, note, help))
+        let place = self.tree.binders[binder].span;
+        Some(Monomorphism { binder, name, place, note, help })
     }
 
     fn name_of(&self, binder: BinderId) -> &str {

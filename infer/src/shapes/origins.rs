@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::Shaper;
-use super::tree::{Shape, ShapeId};
+use super::tree::{BinderId, Shape, ShapeId};
 use crate::Span;
 
 #[derive(Default)]
@@ -15,6 +15,8 @@ pub(super) struct Origins {
     pub statement: Span,
     /// What the branches around it have to give, each with the first error of one that does not.
     pub branchings: Vec<(ShapeId, Option<usize>)>,
+    /// The names that have been blamed for having one type, each with its error.
+    pub monomorphic: FxHashMap<BinderId, usize>,
 }
 
 #[derive(Clone, Copy)]

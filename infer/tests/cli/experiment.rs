@@ -60,16 +60,23 @@ fn each_configuration_is_a_flag_of_the_main_command() {
 
 #[test]
 fn without_instances_one_call_changes_the_roots_of_another() {
-    let program = "def first(x, y) = { !y; x }\ndef both(c, a, b) = { !c; first(a, b) }\n\
-                   val x, y, z = new Ref(1)\nval apart = both(x, y, z)\nval same = both(x, x, x)";
-    let sandbox = Sandbox::new().with("a.ra", program);
-    let report =
-        sandbox.infer("experiment a.ra --configuration default,no-instances --format json");
-    let totals = &report.json()["totals"];
+    let sandbox = Sandbox::new()
+        .with("a.ra", repository_file("corpus/modular/another_caller_adds_no_root.ra"));
+    let compared = |format: &str| {
+        sandbox.infer(&format!(
+            "experiment a.ra --configuration default,no-instances --format {format}"
+        ))
+    };
+    let expected = "a.ra:8: the roots of `other` grew from {y} to {x, y} (no-instances)\n";
+    assert_eq!(compared("differences").success(), expected);
+    let totals = &compared("json").json()["totals"];
     assert!(totals[0]["measures"]["instances"].as_u64() > Some(0));
     assert_eq!(totals[1]["measures"]["instances"], 0);
-    let core = sandbox.infer("--no-instances --emit core a.ra").success();
-    assert_eq!(core.matches("val both").count(), 1, "{core}");
+    let rows = compared("csv").success();
+    assert!(
+        rows.lines().next().unwrap().ends_with("solver_steps,milliseconds,instances"),
+        "{rows}"
+    );
 }
 
 #[test]
@@ -173,8 +180,14 @@ fn a_difference_on_the_page_leads_to_its_line() {
     let sandbox = Sandbox::new().with("a.ra", CHOICE);
     sandbox.infer("experiment a.ra --configuration default,one-arena --report r.html").success();
     let page = sandbox.text("r.html");
-    assert!(page.contains("<a href=\"#p0-3\">a.ra:3: the roots of `c`"), "{page}");
+    assert!(page.contains("<a href=\"#p0-3\">a.ra:3</a> the roots of <code>c</code>"), "{page}");
     assert!(page.contains("<span id=\"p0-3\">val c ="), "{page}");
+
+    let sandbox = sandbox.with("b.ra", format!("1\n{NESTED}"));
+    sandbox.infer("experiment b.ra --configuration default,place-arenas --report r.html").success();
+    let page = sandbox.text("r.html");
+    assert!(page.contains("<a href=\"#p0-2\">b.ra:2</a> newly accepted"), "{page}");
+    assert!(page.contains("losses: 0, gains: 1"), "{page}");
 }
 
 #[test]

@@ -18,5 +18,6 @@ mod manual;
 mod placement;
 mod rewriting;
 mod sandbox;
+mod shape_errors;
 mod step;
 mod why;

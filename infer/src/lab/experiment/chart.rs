@@ -3,8 +3,9 @@
 use super::table::percent;
 use super::{Measure, Total};
 
-const LABELS: usize = 190;
-const PANEL: usize = 220;
+/// The room for one character of a label, which is enough for the common fonts.
+const CHARACTER: usize = 7;
+const PANEL: usize = 240;
 const BAR: f64 = 150.0;
 const ROW: usize = 26;
 const TOP: usize = 38;
@@ -52,7 +53,9 @@ pub(super) fn cost(totals: &[Total]) -> String {
 
 /// No text in it comes from the user.
 fn svg(title: &str, totals: &[Total], panels: &[Panel]) -> String {
-    let (width, height) = (LABELS + PANEL * panels.len(), TOP + ROW * totals.len() + 8);
+    let longest = totals.iter().map(|total| total.configuration.len()).max().unwrap_or(0);
+    let labels = CHARACTER * longest + 20;
+    let (width, height) = (labels + PANEL * panels.len(), TOP + ROW * totals.len() + 8);
     let mut svg = format!(
         "<svg xmlns=\"http://www.w3.org/2000/svg\" viewBox=\"0 0 {width} {height}\" role=\"img\" \
          font-family=\"system-ui, sans-serif\" font-size=\"13\" fill=\"#1f2933\">\n\
@@ -60,11 +63,11 @@ fn svg(title: &str, totals: &[Total], panels: &[Panel]) -> String {
     );
     let baseline = |row: usize| TOP + ROW * row + 14;
     for (row, Total { configuration, .. }) in totals.iter().enumerate() {
-        let (x, y) = (LABELS - 10, baseline(row));
+        let (x, y) = (labels - 10, baseline(row));
         svg += &format!("<text x=\"{x}\" y=\"{y}\" text-anchor=\"end\">{configuration}</text>\n");
     }
     for (column, Panel { title, bars }) in panels.iter().enumerate() {
-        let x = LABELS + PANEL * column;
+        let x = labels + PANEL * column;
         svg += &format!("<text x=\"{x}\" y=\"24\" font-weight=\"600\">{title}</text>\n");
         for (row, (share, label)) in bars.iter().enumerate() {
             let place = format!("x=\"{x}\" y=\"{}\" height=\"18\"", TOP + ROW * row);

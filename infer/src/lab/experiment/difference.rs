@@ -18,14 +18,14 @@ pub(super) struct Difference {
     pub direction: Direction,
     /// The binding's, or `None` for the verdict.
     pub line: Option<u32>,
-    /// What changed, and under which configuration.
-    pub message: String,
+    pub change: String,
+    configuration: String,
 }
 
 impl Difference {
     pub fn at(&self, path: &str) -> String {
         let line = self.line.map(|line| format!(":{line}")).unwrap_or_default();
-        format!("{path}{line}: {}", self.message)
+        format!("{path}{line}: {} ({})", self.change, self.configuration)
     }
 }
 
@@ -34,7 +34,8 @@ pub(super) fn differences(was_accepted: bool, old: &[Roots], new: &Outcome) -> V
     let difference = |direction, line, change: String| Difference {
         direction,
         line,
-        message: format!("{change} ({})", new.configuration),
+        change,
+        configuration: new.configuration.clone(),
     };
     match (was_accepted, new.accepted) {
         (true, false) => {
@@ -76,7 +77,7 @@ fn direction(before: &[String], now: &[String]) -> Option<Direction> {
 
 impl Program {
     /// Of each later configuration from the first.
-    pub(super) fn differences(&self) -> Vec<Difference> {
+    fn differences(&self) -> Vec<Difference> {
         let [first, others @ ..] = &self.results[..] else { return Vec::new() };
         others.iter().flat_map(|it| differences(first.accepted, &first.bindings, it)).collect()
     }

@@ -1,5 +1,6 @@
 //! An experiment as one page, which has no script and loads nothing.
 
+use super::difference::{self, Direction};
 use super::table::{self, Table};
 use super::{Experiment, Program, chart};
 use crate::present::render::junit::escape;
@@ -24,8 +25,9 @@ pub(crate) fn page(experiment: &Experiment) -> String {
         experiment.programs.len(),
         totals.len(),
     );
-    page += &chart::precision(&totals);
-    page += &chart::cost(&totals);
+    for chart in [chart::precision(&totals), chart::cost(&totals)] {
+        page += &format!("<div class=\"scroll\">\n{chart}</div>\n");
+    }
     for table in table::totals(experiment) {
         page += &format!("<h2>{}</h2>\n{}", table.title, render(&table));
     }
@@ -40,24 +42,51 @@ pub(crate) fn page(experiment: &Experiment) -> String {
     page + "</body>\n</html>\n"
 }
 
-/// Each leads to its line, and a browser opens the program that a link leads into.
+/// A list for each configuration. Each entry leads to its line, and a browser opens the program that
+/// a link leads into.
 fn differences(experiment: &Experiment) -> String {
-    let mut items = String::new();
-    for (number, program) in experiment.programs.iter().enumerate() {
-        let shown = lines(program).count() as u32;
-        for difference in program.differences() {
-            let line = difference.line.unwrap_or(1).min(shown);
-            let text = escape(&difference.at(&program.path));
-            items += &format!("<li><a href=\"#p{number}-{line}\">{text}</a></li>\n");
+    let [first, others @ ..] = &experiment.configurations[..] else { return String::new() };
+    let mut lists = String::new();
+    for (index, configuration) in (1..).zip(others) {
+        let (mut items, mut losses, mut gains) = (String::new(), 0, 0);
+        for (number, program) in experiment.programs.iter().enumerate() {
+            let (old, new) = (&program.results[0], &program.results[index]);
+            let shown = lines(program).count() as u32;
+            for difference in difference::differences(old.accepted, &old.bindings, new) {
+                let line = difference.line.or(new.error_line).or(old.error_line).unwrap_or(1);
+                let (class, count) = match difference.direction {
+                    Direction::Loss => ("loss", &mut losses),
+                    Direction::Gain => ("gain", &mut gains),
+                };
+                *count += 1;
+                items += &format!(
+                    "<li class=\"{class}\"><a href=\"#p{number}-{}\">{}:{line}</a> {}</li>\n",
+                    line.min(shown),
+                    escape(&program.path),
+                    with_code(&difference.change),
+                );
+            }
         }
+        lists += &format!(
+            "<details><summary>{} <span class=\"note\">losses: {losses}, gains: {gains}</span>\
+             </summary>\n<ul class=\"differences\">\n{items}</ul></details>\n",
+            configuration.name()
+        );
     }
-    match experiment.configurations.first().filter(|_| !items.is_empty()) {
-        Some(first) => format!(
-            "<h2>Differences from {}</h2>\n<ul class=\"differences\">\n{items}</ul>\n",
-            first.name()
-        ),
-        None => String::new(),
+    if lists.is_empty() {
+        lists
+    } else {
+        format!("<h2>Differences from {}</h2>\n{lists}", first.name())
     }
+}
+
+/// `text`, with what it quotes as code.
+fn with_code(text: &str) -> String {
+    let part = |(index, part)| match index % 2 {
+        0 => escape(part),
+        _ => format!("<code>{}</code>", escape(part)),
+    };
+    text.split('`').enumerate().map(part).collect()
 }
 
 /// The lines of a program that the page shows.
@@ -89,8 +118,10 @@ fn program((number, program): (usize, &Program)) -> String {
 fn render(table: &Table) -> String {
     let line = |tag: &str, row: &[String]| {
         let cells = row.iter().enumerate().map(|(column, cell)| {
-            let class = if column < table.labels { " class=\"label\"" } else { "" };
-            format!("<{tag}{class}>{}</{tag}>", escape(cell))
+            // The name of a combination may be broken after a `+`.
+            let (class, joint) =
+                if column < table.labels { (" class=\"label\"", "+<wbr>") } else { ("", "+") };
+            format!("<{tag}{class}>{}</{tag}>", escape(cell).replace('+', joint))
         });
         format!("<tr>{}</tr>\n", cells.collect::<String>())
     };

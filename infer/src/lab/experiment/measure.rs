@@ -100,10 +100,12 @@ pub(crate) fn measure(
         errors.dedup();
         let bindings =
             if errors.is_empty() { roots(&source, &analysis, steps) } else { Vec::new() };
+        let place = diagnostics.iter().find_map(|error| error.own_label());
         Outcome {
             configuration: configuration.name(),
             accepted: errors.is_empty(),
             errors,
+            error_line: place.map(|label| source.position(label.span.start).line),
             measures: Measures::of(&analysis, &bindings, written),
             milliseconds: (times == Times::Measured).then_some(milliseconds),
             bindings,

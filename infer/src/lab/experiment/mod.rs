@@ -75,6 +75,9 @@ pub(crate) struct Outcome {
     pub accepted: bool,
     /// The codes of its errors, each once.
     pub errors: Vec<&'static str>,
+    /// The line of the first of them that has one in the program's own file.
+    #[serde(skip)]
+    pub error_line: Option<u32>,
     pub measures: Measures,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub milliseconds: Option<f64>,

@@ -14,6 +14,7 @@ mod names;
 mod parts;
 
 const URI: &str = "file:///a.ra";
+const TRACE: &str = "trace.txt";
 
 struct Editor {
     server: Child,
@@ -42,7 +43,9 @@ impl Editor {
     }
 
     fn start(sandbox: Sandbox, flags: &str, capabilities: Value) -> Self {
-        let mut server = sandbox.command(&format!("lsp {flags}")).spawn().unwrap();
+        // A pipe would fill up, and stop the server.
+        let trace = std::fs::File::create(sandbox.path(TRACE)).unwrap();
+        let mut server = sandbox.command(&format!("lsp {flags}")).stderr(trace).spawn().unwrap();
         let replies = BufReader::new(server.stdout.take().unwrap());
         let mut editor = Self { server, replies, sandbox };
         assert_eq!(editor.request("shutdown", Value::Null), Err(-32002));
@@ -80,7 +83,8 @@ impl Editor {
     /// What the server has written to standard error, once it has ended.
     fn trace(mut self) -> String {
         drop(self.server.stdin.take());
-        std::io::read_to_string(self.server.stderr.take().unwrap()).unwrap()
+        self.server.wait().unwrap();
+        self.sandbox.text(TRACE)
     }
 
     fn diagnostics(&mut self) -> Value {

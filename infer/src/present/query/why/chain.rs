@@ -46,7 +46,11 @@ impl Teller<'_> {
             action(provenance).map(|_| self.line(provenance.span))
         });
         let main = steps.iter().find(|step| step.thread != Thread::Carrier);
-        let subject = main.map_or(atom, |step| step.atom);
+        let first = main.map_or(atom, |step| step.atom);
+        // What only core has a name for is better known by the first name that carries it.
+        let mut atoms = std::iter::once(first).chain(steps.iter().map(|step| step.atom));
+        let subject =
+            atoms.find(|&it| first == Atom::FRESH || self.quoted(it).is_some()).unwrap_or(first);
         let (mut chain, mut last) = (Vec::<Link>::new(), Clause::default());
         let mut overlap = None;
         for step in &steps {
@@ -63,9 +67,8 @@ impl Teller<'_> {
             }
             last = clause;
         }
-        if let Some(link) = chain.last_mut().filter(|_| self.mention(subject) != self.mention(atom))
-        {
-            link.event += &self.stand_in(atom, subject);
+        if let Some(link) = chain.last_mut().filter(|_| self.mention(first) != self.mention(atom)) {
+            link.event += &self.stand_in(atom, first);
         }
         chain
     }

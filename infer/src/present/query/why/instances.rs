@@ -78,11 +78,12 @@ impl Teller<'_> {
         let Some(first) = differences.iter().map(|it| it.change).min() else {
             let event = match self.places.is_called(place) {
                 true => {
-                    "the call failed in an earlier attempt, and the general signature was suspected"
+                    "the call failed with the general signature, so a copy was solved for it alone"
                 }
                 false => "it is used as a value, whose type is fitted to what is done with it",
             };
-            return claims.add_once(format!("{head}, of the same type"), || here(event));
+            return claims
+                .add_once(format!("{head}, which comes to the same type"), || here(event));
         };
         for &Difference { change, position, atom } in
             differences.iter().filter(|it| it.change == first)
@@ -94,14 +95,14 @@ impl Teller<'_> {
                 Change::Overlap => format!("{subject} may overlap with another"),
                 Change::Quantifier => format!("{subject} has a further quantifier"),
                 Change::Precise => format!("{subject} cannot be fresh"),
-                Change::Loss => format!("{subject} has less than in the general signature"),
+                Change::Loss => format!("{subject} does without a quantifier or `♦`"),
             };
             claims.add_once(format!("{head}, where {statement}"), || match change {
                 Change::Loan => {
                     here("the callback has to name an arena that is younger than its type")
                 }
                 Change::Precise => self.why_precise(position).unwrap_or_default(),
-                Change::Loss => here("the general signature would make this use reach too much"),
+                Change::Loss => here("the general signature did not serve this use, and the copy has only what it needs"),
                 _ => self.reason(position, atom),
             });
         }

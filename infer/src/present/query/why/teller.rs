@@ -112,15 +112,16 @@ impl<'a> Teller<'a> {
         let Inferred { generated, solution, .. } = self.inferred;
         let event = match solution.kind(atom) {
             _ if atom == Atom::FRESH => "its type is inferred here",
-            _ if self.inferred.is_ticked(atom) && self.why_precise(position).is_some() => {
+            _ if solution.is_quantifier(atom) && self.why_precise(position).is_some() => {
                 "a quantifier names the argument in its place, and each call fills that in"
             }
-            _ if self.inferred.is_ticked(atom) => {
+            _ if solution.is_quantifier(atom) => {
                 "callers decide what is here, so each call fills in a quantifier"
             }
             BinderKind::SelfReference | BinderKind::Opaque(_) => {
                 "a function that has some of its arguments reaches what the whole function does"
             }
+            BinderKind::Parameter => "a function that has some of its arguments may keep them",
             _ => "its type is inferred here",
         };
         let own = generated.provenance(solution.origin(solution.base(position.qty.qual))).span;
@@ -183,7 +184,8 @@ impl<'a> Teller<'a> {
             match self.inferred.solution.kind(atom) {
                 _ if atom == Atom::FRESH => "a fresh value",
                 BinderKind::Scoped => "a scoped cell",
-                BinderKind::Parameter => "what a caller supplies",
+                _ if self.inferred.solution.is_quantifier(atom) => "what a caller supplies",
+                BinderKind::Parameter => "an argument",
                 BinderKind::Local => "a temporary",
                 _ => "what a function captures",
             }
