@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use reach_infer::test_support::{Features, erase_all, random_program};
+use reach_infer::test_support::{Features, erase_all, random_program, without_backtracking};
 use reach_infer::{Analysis, Avoidance, Generalisation, Options, Parameters, Source, analyze};
 use reach_tests::execution::{Behaviour, Figures, judge, whole_pipeline};
 use reach_tests::fault::{Fault, seeds, survey};
@@ -54,6 +54,12 @@ fn programs_with_written_shapes_are_sound() {
 #[test]
 fn programs_with_data_are_sound() {
     assert_telling(&sound("data", 2_000, DATA, &Options::default()));
+}
+
+/// Backtracking over rejected programs takes four fifths of the time, so this one suits a long run.
+#[test]
+fn programs_with_data_are_sound_without_backtracking() {
+    assert_telling(&sound("data, no backtracking", 500, DATA, &without_backtracking()));
 }
 
 #[test]

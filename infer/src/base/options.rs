@@ -19,7 +19,7 @@ pub struct Options {
     /// Which parameters may accept a fresh argument.
     pub parameters: Parameters,
     pub(crate) purpose: Purpose,
-    /// By top-level statement, how far the search may go. Without them it goes all the way.
+    /// By top-level statement, how far the search may go. The last holds for the rest too.
     pub(crate) efforts: Option<Arc<[Effort]>>,
     /// Who chooses the arena of each unscoped allocation.
     pub arenas: Arenas,

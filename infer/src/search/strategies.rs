@@ -54,7 +54,11 @@ impl Search<'_, '_> {
 
     fn allowed_effort(&self) -> Effort {
         let Some(efforts) = &self.program.options.efforts else { return Effort::default() };
-        let own = self.unit.statements.iter().filter_map(|&statement| efforts.get(statement));
+        let own = self
+            .unit
+            .statements
+            .iter()
+            .filter_map(|&statement| efforts.get(statement).or(efforts.last()));
         own.copied().max().unwrap_or_default()
     }
 

@@ -9,6 +9,7 @@ use rayon::prelude::*;
 use reach_core::{Limits, Value};
 
 pub use self::pieces::{Pieces, pieces};
+use crate::base::options::Effort;
 use crate::driver::dialect::{Dialect, Verified};
 use crate::elaborate::core_text;
 use crate::lab::erase::{Erasure, erase};
@@ -25,6 +26,11 @@ use crate::{Analysis, Diagnostic, Edit, Options, Source};
 /// The options that the `//~ flags` of `source` select, unless an expectation is malformed.
 pub fn options(source: &Source) -> Option<Options> {
     expect::parse::parse(source).ok().map(|(_, options)| options)
+}
+
+/// The default options, but a unit is rejected where the search would backtrack.
+pub fn without_backtracking() -> Options {
+    Options { efforts: Some([Effort::BothForms].into()), ..Options::default() }
 }
 
 /// Evaluates the elaborated program itself, not its text. A rejected program is not run.
