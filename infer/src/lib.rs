@@ -35,7 +35,7 @@ pub mod test_support;
 pub use app::cli::main;
 pub use base::diagnostic::{Code, Diagnostic, Edit, Help, Label};
 pub use base::options::{
-    Arenas, Avoidance, Generalisation, Instances, Options, Parameters, Solver,
+    Arenas, Avoidance, Generalisation, Instances, Options, Parameters, Scopes, Solver,
 };
 pub use base::source::{DecodeError, Position, Source};
 pub use base::span::Span;

@@ -1,6 +1,6 @@
 //! The manual agrees with the code. `UPDATE_EXPECT=1` rewrites the listings that are real output.
 
-use reach_infer::{Options, Source, analyze};
+use reach_infer::{Arenas, Options, Scopes, Source, analyze, test_support};
 use reach_tests::corpus::{files, root};
 
 fn annotated(text: &str) -> String {
@@ -124,4 +124,20 @@ fn the_standard_library_is_listed_as_it_is_inferred() {
         modules += &format!("## `{name}`\n\n```scala{listed}```\n\n");
     }
     listing("docs/std.md", "modules", &modules);
+}
+
+#[test]
+fn placement_shows_real_output() {
+    let text = read("corpus/scopes/added_arena.ra");
+    let lines = text.lines().filter_map(|line| line.split("//").next());
+    let text: String =
+        lines.filter(|it| !it.is_empty()).flat_map(|it| [it.trim_end(), "\n"]).collect();
+    let mut options = Options::default();
+    (options.arenas, options.scopes) = (Arenas::Placed, Scopes::Placed);
+    let placed = Source::new("", &text).edited(&test_support::arenas(&analyze(&text, &options)));
+    let expected = format!(
+        "```scala\n{text}```\n\nbecomes, with both and apart from its annotations,\n\n```scala\n{}```\n",
+        placed.text()
+    );
+    listing("docs/placement.md", "placed", &expected);
 }

@@ -3,7 +3,9 @@
 use std::collections::BTreeMap;
 
 use reach_infer::test_support::{Features, erase_all, random_program, without_backtracking};
-use reach_infer::{Analysis, Avoidance, Generalisation, Options, Parameters, Source, analyze};
+use reach_infer::{
+    Analysis, Arenas, Avoidance, Generalisation, Options, Parameters, Scopes, Source, analyze,
+};
 use reach_tests::execution::{Behaviour, Figures, judge, whole_pipeline};
 use reach_tests::fault::{Fault, seeds, survey};
 use reach_tests::mangle::mangle;
@@ -65,6 +67,14 @@ fn programs_with_data_are_sound_without_backtracking() {
 #[test]
 fn programs_with_data_and_written_shapes_are_sound() {
     assert_telling(&sound("data, written shapes", 1_000, SHAPED_DATA, &Options::default()));
+}
+
+#[test]
+fn placed_arenas_and_scopes_are_sound() {
+    let mut options = Options::default();
+    (options.arenas, options.scopes) = (Arenas::Placed, Scopes::Placed);
+    assert_telling(&sound("placed", 600, BARE, &options));
+    assert_telling(&sound("placed, data", 400, DATA, &options));
 }
 
 #[test]

@@ -6,7 +6,7 @@
 use rayon::prelude::*;
 use reach_infer::test_support::{Features, random_program};
 use reach_infer::{
-    Arenas, Avoidance, Generalisation, Instances, Options, Parameters, Source, analyze,
+    Arenas, Avoidance, Generalisation, Instances, Options, Parameters, Scopes, Source, analyze,
 };
 use reach_tests::{corpus, round_trip, seeds};
 
@@ -27,6 +27,8 @@ fn combinations() -> Vec<Options> {
                     (options.arenas, options.avoidance) = (arenas, avoidance);
                     (options.generalisation, options.parameters) = (generalisation, parameters);
                     options.instances = instances;
+                    all.push(options.clone());
+                    options.scopes = Scopes::Placed;
                     all.push(options);
                 }
             }

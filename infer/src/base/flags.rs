@@ -3,14 +3,17 @@
 use clap::{Args, FromArgMatches, ValueEnum};
 use reach_solver::Ablation;
 
-use crate::{Arenas, Avoidance, Generalisation, Instances, Options, Parameters, Solver};
+use crate::{Arenas, Avoidance, Generalisation, Instances, Options, Parameters, Scopes, Solver};
 
 #[derive(Clone, Debug, Args)]
 #[command(next_help_heading = "Inference")]
 pub(crate) struct InferenceFlags {
-    /// Add arenas and `at` clauses where the program would otherwise be `unnameable`
+    /// Add names, arenas and arena parameters where the program would otherwise be `unnameable`
     #[arg(long)]
     place_arenas: bool,
+    /// Add `scoped` to every allocation in a block or a function that can take it
+    #[arg(long)]
+    place_scopes: bool,
     /// Put every unscoped allocation into one arena
     #[arg(long, conflicts_with = "place_arenas")]
     one_arena: bool,
@@ -61,6 +64,9 @@ impl InferenceFlags {
         let mut options = Options::default();
         if self.place_arenas {
             options.arenas = Arenas::Placed;
+        }
+        if self.place_scopes {
+            options.scopes = Scopes::Placed;
         }
         if self.one_arena {
             options.arenas = Arenas::One;

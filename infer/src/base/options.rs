@@ -23,6 +23,8 @@ pub struct Options {
     pub(crate) efforts: Option<Arc<[Effort]>>,
     /// Who chooses the arena of each unscoped allocation.
     pub arenas: Arenas,
+    /// Who chooses the allocations that are freed.
+    pub scopes: Scopes,
     /// What solves the constraints.
     pub solver: Solver,
     /// The file that the text is from, which its imports are relative to. Without one, no file is
@@ -107,10 +109,21 @@ pub enum Arenas {
     /// The program alone.
     #[default]
     Written,
-    /// Inference adds arenas where the program would otherwise be `unnameable`.
+    /// Inference adds names, arenas and arena parameters where the program would otherwise be `unnameable`.
     Placed,
     /// Inference puts every allocation into one arena, needed or not.
     One,
+}
+
+/// Who chooses the allocations that are freed.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Scopes {
+    /// The program alone.
+    #[default]
+    Written,
+    /// Inference adds `scoped` to every allocation in a block or a function that can take it.
+    Placed,
 }
 
 /// What solves the constraints. A reference solver follows the decisions of the fast one, derives
@@ -137,6 +150,8 @@ pub(crate) enum Purpose {
     Annotating,
     /// What each name refers to, and its shape. No unit is solved.
     Names,
+    /// The failures that placement goes by. The last resorts are not tried against those.
+    Placing,
 }
 
 /// How far the search for a solution goes. Each level includes those before it.

@@ -10,6 +10,14 @@ pub struct Span {
 }
 
 impl Span {
+    /// All of any text.
+    pub(crate) const ALL: Span = Span { start: 0, end: u32::MAX };
+
+    /// The empty span at `offset`.
+    pub(crate) fn at(offset: u32) -> Span {
+        Span { start: offset, end: offset }
+    }
+
     pub(crate) fn of(range: std::ops::Range<usize>) -> Span {
         Span { start: range.start as u32, end: range.end as u32 }
     }

@@ -15,7 +15,7 @@ use crate::explain::{report, ticks};
 use crate::search::{self, Inferred};
 use crate::shapes::front;
 use crate::syntax::ast::Ast;
-use crate::{Arenas, Binding, Code, Diagnostic, Edit, Options, Span};
+use crate::{Arenas, Binding, Code, Diagnostic, Edit, Options, Scopes, Span};
 
 /// The outcome of inference on one program.
 #[derive(Debug)]
@@ -68,12 +68,7 @@ pub(super) fn with_suggestions(text: &str, options: &Options) -> Analysis {
 
 /// [`analyze`], without the search for arenas that would mend a rejected program.
 pub(crate) fn without_suggestions(text: &str, options: &Options) -> Analysis {
-    let written = as_written(text, options);
-    match options.arenas {
-        Arenas::Written => written,
-        Arenas::Placed => placement::place(text, options, written),
-        Arenas::One => placement::one_arena(text, options, written),
-    }
+    placement::placed(text, options)
 }
 
 /// One pass through the pipeline, which adds no arena.
@@ -123,7 +118,7 @@ pub(super) fn unchecked(text: &str, options: &Options) -> Analysis {
         core: None,
         timings: timings.0,
         text: text.into(),
-        options: Options { arenas: Arenas::Written, ..options.clone() },
+        options: Options { arenas: Arenas::Written, scopes: Scopes::Written, ..options.clone() },
         additions: Additions::default(),
         prepared: Mutex::default(),
         checked: None,
@@ -150,7 +145,9 @@ impl Analysis {
             Some(ty) => Binding { ty, ..binding },
             None => binding,
         });
-        bindings.filter_map(|binding| self.additions.binding(binding)).collect()
+        let mut bindings: Vec<_> = bindings.filter_map(|it| self.additions.binding(it)).collect();
+        self.additions.reorder(&mut bindings, |binding| binding.span);
+        bindings
     }
 
     pub(crate) fn uses_recursive_data(&self) -> bool {
@@ -163,7 +160,8 @@ impl Analysis {
         report::result_type(&self.ast, self.inferred.as_ref()?)
     }
 
-    /// The insertions that fill in the program's annotations and add its arenas, in source order.
+    /// The edits that fill in the program's annotations and add its arenas, in source order. All are
+    /// insertions, but for those that put a name in place of a temporary.
     pub fn annotations(&self) -> Vec<Edit> {
         self.written().edits
     }

@@ -4,10 +4,11 @@ use std::collections::BTreeMap;
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 
 use indexmap::IndexMap;
-use reach_solver::{Atom, FailureKind, Origin, Solution, System, Var};
+use reach_solver::{Atom, BinderKind, Failure, FailureKind, Origin, Solution, System, Var};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::rounds::{Round, Search, Settled, Spent};
+use crate::base::options::{Arenas, Options, Purpose};
 use crate::constraints::reason::Reason;
 use crate::constraints::units::Unit;
 use crate::constraints::{Decision, Decisions, Generated, Locus};
@@ -31,6 +32,29 @@ impl Round<'_> {
                 failure.kind != FailureKind::Outlives
                     && self.generated.provenance(failure.origin).reason != Reason::Binding
             })
+    }
+
+    /// Whether placement goes before the last resorts: a new cell has no name where it is needed, and
+    /// got there by no overlap. In a program as it is written, that has to be a cell's contents, for
+    /// which a guess is hardly ever to blame.
+    pub(super) fn yields_to_placement(&self, options: &Options) -> bool {
+        let Self { generated, solution } = *self;
+        let is_trial = options.purpose == Purpose::Placing;
+        let lacks_a_name = |failure: &Failure| {
+            let landing = solution.why_precise(failure.target).last().map(|&(_, landing)| landing);
+            let target = generated.provenance(solution.origin(landing.unwrap_or(failure.target)));
+            let is_open = match target.reason {
+                Reason::Contents | Reason::SignatureContents => true,
+                Reason::Annotation | Reason::Bookkeeping => false,
+                _ => is_trial,
+            };
+            is_open
+                && failure.kind == FailureKind::Uncovered
+                && (failure.atom == Atom::FRESH || solution.kind(failure.atom) == BinderKind::Local)
+                && solution.meetings(failure).is_empty()
+        };
+        (is_trial || options.arenas == Arenas::Placed)
+            && self.failures().iter().take(super::TRACED).any(lacks_a_name)
     }
 }
 

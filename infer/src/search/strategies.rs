@@ -17,7 +17,7 @@ use rustc_hash::FxHashSet;
 use super::rounds::{Halt, Search, Settled, Spent};
 use super::{TRACED, source_of};
 use crate::Span;
-use crate::base::options::Effort;
+use crate::base::options::{Effort, Purpose};
 use crate::constraints::{Decision, Decisions};
 
 /// How often remedies are tried.
@@ -39,11 +39,15 @@ impl Search<'_, '_> {
     /// The outcome, which is then the last round, and the effort that it took.
     pub(super) fn best(&mut self) -> Result<(Outcome, Effort), Halt> {
         let (mut outcome, mut effort) = self.each_form()?;
-        if self.revive(&outcome.settled).invites_backtracking() {
+        let options = self.program.options;
+        if self.revive(&outcome.settled).invites_backtracking()
+            && !(options.purpose == Purpose::Placing && self.last().yields_to_placement(options))
+        {
             (outcome, effort) = self.with_sharing().unwrap_or((outcome, effort));
         }
         if self.allowed_effort() == Effort::Backtracking
             && self.revive(&outcome.settled).invites_backtracking()
+            && !self.last().yields_to_placement(options)
         {
             outcome = self.backtrack().map_or(outcome, Outcome::from);
             (effort, self.suspects) = (Effort::Backtracking, None);

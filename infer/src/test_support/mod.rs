@@ -16,12 +16,13 @@ use crate::lab::erase::{Erasure, erase};
 use crate::lab::expect;
 use crate::lab::experiment::baseline::Baseline;
 use crate::lab::experiment::{Configuration, Experiment, Switch, Times, measure};
-pub use crate::lab::monitor::{Observed, Run, Violation, ViolationKind, monitor};
+pub use crate::lab::monitor::{Cells, Observed, Run, Violation, ViolationKind, monitor};
 pub use crate::lab::random::{Dice, Features, random_program};
 pub use crate::lab::step::{Defect, Stepped};
 use crate::search::Inferred;
 use crate::shapes::tree::NodeKind;
-use crate::{Analysis, Diagnostic, Edit, Options, Source};
+use crate::syntax::ast::{ExprKind, Placement};
+use crate::{Analysis, Diagnostic, Edit, Options, Source, Span, syntax};
 
 /// The options that the `//~ flags` of `source` select, unless an expectation is malformed.
 pub fn options(source: &Source) -> Option<Options> {
@@ -84,9 +85,20 @@ pub fn parameters(analysis: &Analysis) -> Vec<(bool, bool)> {
     atoms.map(|atom| (solution.is_fresh(atom), solution.is_pure(atom))).collect()
 }
 
-/// The insertions that add the arenas, without any annotation.
+/// The edits that add the arenas and the scopes, without any annotation.
 pub fn arenas(analysis: &Analysis) -> Vec<Edit> {
-    analysis.additions.edits_with(Vec::new())
+    analysis.additions.edits()
+}
+
+/// The allocations in a block or a function of `source` that have neither `at` nor `scoped`.
+pub fn unscoped(source: &Source) -> Vec<Span> {
+    let (ast, _) = syntax::parse(source.text());
+    let spans = |is_wanted: fn(&ExprKind) -> bool| {
+        ast.exprs.iter().filter(move |(_, expr)| is_wanted(&expr.kind)).map(|(_, expr)| expr.span)
+    };
+    let scopes = || spans(|kind| matches!(kind, ExprKind::Block(_) | ExprKind::Function(_)));
+    let fresh = spans(|kind| matches!(kind, ExprKind::NewRef { placement: Placement::Fresh, .. }));
+    fresh.filter(|&allocation| scopes().any(|scope| scope.contains(allocation))).collect()
 }
 
 /// What `infer experiment --configuration default,place-arenas --baseline` finds: how many of

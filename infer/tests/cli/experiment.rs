@@ -30,7 +30,7 @@ fn the_measures_of_small_programs_are_those_counted_by_hand() {
     let names = ["annotations_written", "quantifiers", "coercions"];
     assert_eq!(names.map(|name| measure(3, 0, name)), [1, 1, 0]);
     assert_eq!(measure(0, 0, "annotations_inferred"), 3);
-    assert_eq!(measure(1, 5, "arenas"), 1);
+    assert_eq!([5, 6].map(|configuration| measure(1, configuration, "arenas")), [0, 1]);
     assert_eq!(
         programs[0]["results"][0]["bindings"][2],
         json!({"name": "c", "line": 3, "reaches": ["a", "b"], "reached": ["a"]})
@@ -49,7 +49,7 @@ fn each_configuration_is_a_flag_of_the_main_command() {
         .with("nested.ra", NESTED);
     let rows = sandbox.infer("experiment counter.ra nested.ra --format csv").success();
     assert!(rows.starts_with("path,configuration,accepted,"));
-    assert_eq!(rows.lines().count(), 1 + 2 * 8);
+    assert_eq!(rows.lines().count(), 1 + 2 * 9);
     for row in rows.lines().skip(1) {
         let cells: Vec<_> = row.split(',').collect();
         let flag = format!("--{}", cells[1]).replace("--default", "");
@@ -74,7 +74,7 @@ fn without_instances_one_call_changes_the_roots_of_another() {
     assert_eq!(totals[1]["measures"]["instances"], 0);
     let rows = compared("csv").success();
     assert!(
-        rows.lines().next().unwrap().ends_with("solver_steps,milliseconds,instances"),
+        rows.lines().next().unwrap().contains("solver_steps,milliseconds,instances,"),
         "{rows}"
     );
 }

@@ -155,7 +155,7 @@ fn why_and_graph_cross_files() {
 fn arenas_are_placed_in_the_programs_own_file() {
     let sandbox =
         with_main("import \"lib/log.ra\"\nval slot = new Ref(new Ref(1))\nslot := new Ref(2)\n");
-    sandbox.infer("src/main.ra").fails(1, "2 ~ val _arena = new Ref(); val slot");
+    sandbox.infer("src/main.ra").fails(1, "2 + val _arena = new Ref()\n");
     for flag in ["--place-arenas", "--one-arena"] {
         let placed = sandbox.infer(&format!("{flag} src/main.ra")).success();
         assert!(placed.starts_with("import \"lib/log.ra\"\nval _arena: "), "{placed}");

@@ -120,7 +120,7 @@ impl Document {
         let hints = self.hints(span)?;
         let shown = hints.within(span).map(|index| lsp::InlayHint {
             position: protocol::position(&self.source, hints.edits[index].span.start),
-            label: hints.edits[index].text.clone().into(),
+            label: hints.label(index).into(),
             kind: Some(lsp::InlayHintKind::Type),
             text_edits: hints
                 .insertion(index)

@@ -117,6 +117,13 @@ impl Hints {
             ..self.edits.partition_point(|edit| edit.span.start <= span.end)
     }
 
+    /// The text of a hint, on one line.
+    pub(super) fn label(&self, hint: usize) -> String {
+        let lines = self.edits[hint].text.split('\n').enumerate();
+        let lines = lines.map(|(index, line)| if index == 0 { line } else { line.trim_start() });
+        lines.map(|line| line.trim_end_matches('\r')).collect::<Vec<_>>().join("; ")
+    }
+
     /// What accepting one hint inserts, in source order, unless that is too much.
     pub(super) fn insertion(&self, hint: usize) -> Option<Vec<&Edit>> {
         let needed = self.needs(hint).take(INSERTED_TOGETHER + 1);

@@ -17,7 +17,9 @@ use crate::driver::analysis::with_suggestions;
 use crate::driver::link;
 use crate::driver::stable::{Omission, Written};
 use crate::syntax::Outline;
-use crate::{Analysis, Arenas, Code, Diagnostic, Edit, Options, Solver, Span, shapes, syntax};
+use crate::{
+    Analysis, Arenas, Code, Diagnostic, Edit, Options, Scopes, Solver, Span, shapes, syntax,
+};
 
 /// The length of a part in bytes, on average.
 pub(crate) const GRAIN: usize = 12 << 10;
@@ -40,6 +42,7 @@ impl Parts {
     pub(crate) fn new(text: &str, options: &Options, grain: usize) -> Option<Self> {
         // Otherwise callers can change a definition, or there is one system to compare.
         let is_modular = options.has_every_technique()
+            && options.scopes == Scopes::Written
             && (options.arenas, options.solver) == (Arenas::Written, Solver::Fast);
         let (links, errors) = is_modular.then(|| link::load(text, options))?;
         let text = links.text(text);

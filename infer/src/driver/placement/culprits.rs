@@ -1,180 +1,171 @@
 //! From the solver's failures to the allocations behind them.
 
-use reach_solver::{
-    Atom, BinderKind, Constraint, Origin, Replacement, Scope, Solution, Thread, Var,
-};
-use rustc_hash::{FxHashMap, FxHashSet};
+use reach_solver::{Atom, BinderKind, Origin, Thread, Var};
 
+use super::additions::{Additions, Role};
+use super::backflow::Backflow;
+use super::layout::Site;
+use super::outline::{DeclarationId, Outline, TemporaryId};
 use crate::constraints::reason::Reason;
 use crate::explain::blame::{STEPS, Story};
 use crate::search::Inferred;
 use crate::syntax::ast::Ast;
 use crate::{Code, Span};
 
-/// What one analysis asks of placement. Its spans are in the text that was analysed.
-#[derive(Debug, Default)]
-pub(super) struct Culprits {
-    pub demands: Vec<Culprit>,
-    /// The allocations behind the failures that no arena mends.
-    pub offenders: Vec<Span>,
-    /// Everywhere that the failures which an arena might mend lead through.
-    pub trail: Vec<Span>,
+/// So many of a story's last steps are searched for a temporary.
+const LAST_STEPS: usize = 16;
+
+/// The solution of a text with `additions`.
+#[derive(Clone, Copy)]
+pub(super) struct Trial<'a> {
+    pub outline: &'a Outline,
+    pub additions: &'a Additions,
+    pub ast: &'a Ast,
+    pub inferred: &'a Inferred,
 }
 
-/// The cell of `allocation` needs a name at `target`.
-#[derive(Clone, Copy, Debug)]
+/// A failure as placement sees it. Its spans are in the original text.
+#[derive(Clone, Debug)]
 pub(super) struct Culprit {
-    pub allocation: Span,
-    pub handle: Handle,
-    pub target: Span,
-    /// The class of the qualifier that is to hold the name.
+    pub lack: Lack,
+    /// Where the cells come from that the failure is about.
+    pub sources: Vec<(Source, Handle)>,
+    /// What has the qualifier that is to hold them, if that has a place.
+    pub target: Option<Span>,
+    /// The class of that qualifier.
     pub class: Var,
+    /// Everywhere that the failure leads through, in order.
+    pub trail: Vec<Span>,
+    /// The operand whose name would do.
+    pub temporary: Option<TemporaryId>,
+    /// The operands whose names have not done.
+    pub outgrown: Vec<TemporaryId>,
 }
 
-/// Whether the program has a name of its own for a value, and so could tell it from the others.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Handle {
-    Anonymous,
-    Named,
+pub(super) enum Lack {
+    Name,
+    /// No arena mends it, and one that is shared may have caused it.
+    Separation,
 }
 
-pub(super) fn culprits(ast: &Ast, inferred: &Inferred) -> Culprits {
-    let solution = &inferred.solution;
-    let span = |origin| inferred.generated.provenance(origin).span;
-    let (mut culprits, mut seeds, mut steps) = (Culprits::default(), Vec::new(), 0);
-    for failure in inferred.faults() {
-        let story = Story::new(ast, inferred, failure, steps < STEPS);
-        steps += story.steps().len();
-        let main = || story.steps().iter().filter(|step| step.thread == Thread::Main);
-        let allocations = main().filter_map(|step| allocation(inferred, step.origin));
-        if !story.lacks_a_name() {
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Source {
+    /// A site, or the arena that it is in.
+    Site(Site),
+    /// An allocation that cannot be edited.
+    Imported(Span),
+    /// The `♦` that a function in a field has by default.
+    Field(DeclarationId),
+}
+
+/// Where the program first gives a value a name of its own, by which it can tell it from others.
+pub(super) type Handle = Option<Span>;
+
+impl Culprit {
+    pub(super) fn declarations(&self) -> impl Iterator<Item = DeclarationId> {
+        self.sources.iter().filter_map(|&(source, _)| match source {
+            Source::Field(declaration) => Some(declaration),
+            Source::Site(_) | Source::Imported(_) => None,
+        })
+    }
+
+    pub(super) fn sites(&self) -> impl Iterator<Item = (Site, Handle)> {
+        self.sources.iter().filter_map(|&(source, handle)| match source {
+            Source::Site(site) => Some((site, handle)),
+            Source::Imported(_) | Source::Field(_) => None,
+        })
+    }
+}
+
+impl Trial<'_> {
+    pub(super) fn culprits(self) -> Vec<Culprit> {
+        let (mut found, mut steps) = (Vec::new(), 0);
+        for failure in self.inferred.faults() {
+            let story = Story::new(self.ast, self.inferred, failure, steps < STEPS);
+            steps += story.steps().len();
             if story.code() != Code::Escape {
-                culprits.offenders.extend(allocations);
-            }
-            continue;
-        }
-        let target = story.target_variable();
-        let is_named = main().any(|step| is_local(solution, step.atom));
-        let demand = Culprit {
-            allocation: Span::default(),
-            handle: if is_named { Handle::Named } else { Handle::Anonymous },
-            target: span(solution.origin(target)),
-            class: solution.class(target),
-        };
-        culprits.demands.extend(allocations.map(|allocation| Culprit { allocation, ..demand }));
-        culprits.trail.extend(story.steps().iter().map(|step| span(step.origin)));
-        culprits.trail.push(span(failure.origin));
-        seeds.push((failure, demand));
-    }
-    if seeds.is_empty() {
-        return culprits;
-    }
-
-    // A story tells of one way in which `♦` arrived. The rest are found here, or each would take
-    // a round. No variable is searched twice, so the oldest target goes first.
-    seeds.sort_by_key(|(_, demand)| demand.target.start);
-    let mut search = Backflow::new(inferred, seeds.iter().map(|(failure, _)| failure.origin));
-    for (failure, demand) in seeds {
-        if failure.atom == Atom::FRESH {
-            for constraint in search.failing.remove(&failure.origin.0).unwrap_or_default() {
-                search.push_sources(constraint, Handle::Anonymous);
-            }
-        } else {
-            search.pending.push((solution.qualifier(failure.atom), Handle::Named));
-        }
-        search.run(solution.scope(demand.class), |allocation, handle| {
-            culprits.demands.push(Culprit { allocation, handle, ..demand });
-        });
-    }
-    culprits
-}
-
-fn allocation(inferred: &Inferred, origin: Origin) -> Option<Span> {
-    let provenance = inferred.generated.provenance(origin);
-    (provenance.reason == Reason::Allocation).then_some(provenance.span)
-}
-
-fn is_local(solution: &Solution, atom: Atom) -> bool {
-    atom != Atom::FRESH && solution.kind(atom) == BinderKind::Local
-}
-
-/// A walk against the flow of `♦`, and through the binders that the target cannot name.
-struct Backflow<'a> {
-    inferred: &'a Inferred,
-    /// The constraints that lead into each class that has `♦`.
-    inflows: FxHashMap<Var, Vec<Constraint>>,
-    /// The constraints of the failures, by origin.
-    failing: FxHashMap<u32, Vec<Constraint>>,
-    seen: FxHashSet<Var>,
-    pending: Vec<(Var, Handle)>,
-}
-
-impl<'a> Backflow<'a> {
-    fn new(inferred: &'a Inferred, failures: impl Iterator<Item = Origin>) -> Self {
-        let solution = &inferred.solution;
-        let mut inflows = FxHashMap::<_, Vec<_>>::default();
-        let mut failing: FxHashMap<_, _> = failures.map(|origin| (origin.0, Vec::new())).collect();
-        for (constraint, origin) in solution.constraints() {
-            let into = match constraint {
-                Constraint::Subset { into, .. }
-                | Constraint::Sub { into, .. }
-                | Constraint::Leave { into, .. }
-                | Constraint::Substitute { into, .. } => into,
-                Constraint::Admit(call) => call.domain,
-                _ => continue,
-            };
-            if solution.contains(into, Atom::FRESH) {
-                inflows.entry(solution.class(into)).or_default().push(constraint);
-            } else if let Some(constraints) = failing.get_mut(&origin.0) {
-                constraints.push(constraint);
+                found.push((failure, self.culprit(&story, failure.atom, failure.origin)));
             }
         }
-        Self { inferred, inflows, failing, seen: FxHashSet::default(), pending: Vec::new() }
+        // A story tells of one way in which `♦` arrived. The rest are found here, or each would take
+        // a round. No variable is searched twice, so the oldest target goes first.
+        found.sort_by_key(|(_, culprit)| culprit.target.map(|target| target.start));
+        let mut unnamed: Vec<_> = found.iter_mut().filter(|it| it.1.lack == Lack::Name).collect();
+        if !unnamed.is_empty() {
+            let mut backflow = Backflow::new(self, unnamed.iter().map(|it| it.0.origin));
+            unnamed.iter_mut().for_each(|(failure, culprit)| backflow.run(failure, culprit));
+        }
+        let culprits = found.into_iter().map(|(_, culprit)| culprit);
+        culprits.inspect(|culprit| tracing::debug!(?culprit, "blamed")).collect()
     }
 
-    fn run(&mut self, scope: Option<Scope>, mut found: impl FnMut(Span, Handle)) {
+    fn culprit(self, story: &Story, atom: Atom, origin: Origin) -> Culprit {
         let solution = &self.inferred.solution;
-        while let Some((var, handle)) = self.pending.pop() {
-            let var = solution.class(var);
-            // A written `♦` stays, whatever becomes of the values behind it.
-            let reason = self.inferred.generated.provenance(solution.origin(var)).reason;
-            let is_declared = reason == Reason::Annotation && solution.contains(var, Atom::FRESH);
-            if is_declared || !self.seen.insert(var) {
-                continue;
-            }
-            if let Some(allocation) = allocation(self.inferred, solution.origin(var)) {
-                found(allocation, handle);
-            }
-            let unnamed = solution.atoms(var).filter(|&atom| {
-                is_local(solution, atom)
-                    && scope.is_some_and(|scope| !solution.is_in_scope(atom, scope))
-            });
-            self.pending.extend(unnamed.map(|atom| (solution.qualifier(atom), Handle::Named)));
-            for constraint in self.inflows.remove(&var).unwrap_or_default() {
-                self.push_sources(constraint, handle);
-            }
+        let main = || story.steps().iter().filter(|step| step.thread == Thread::Main);
+        let atoms = || main().map(|step| step.atom).chain([atom]);
+        let handle = atoms().find_map(|atom| self.handle(atom));
+        let variable = story.target_variable();
+        let target = self.span(solution.origin(variable));
+        let mut last = main().rev().filter_map(|step| self.span(step.origin)).take(LAST_STEPS);
+        let fresh = main().filter(|step| step.atom == Atom::FRESH);
+        let trail = story.steps().iter().map(|step| step.origin).chain([origin]);
+        Culprit {
+            lack: if story.lacks_a_name() { Lack::Name } else { Lack::Separation },
+            sources: fresh.filter_map(|step| Some((self.source(step.origin)?, handle))).collect(),
+            target,
+            class: solution.class(variable),
+            trail: trail.filter_map(|origin| self.span(origin)).collect(),
+            temporary: target.and_then(|it| last.find_map(|span| self.outline.temporary(span, it))),
+            outgrown: atoms().filter_map(|atom| self.temporary(atom)).collect(),
         }
     }
 
-    fn push_sources(&mut self, constraint: Constraint, handle: Handle) {
-        let solution = &self.inferred.solution;
-        let source = match constraint {
-            Constraint::Subset { from, .. }
-            | Constraint::Sub { from, .. }
-            | Constraint::Leave { from, .. } => from,
-            Constraint::Admit(call) => call.argument,
-            Constraint::Substitute { base, subst, .. } => {
-                for (binder, replacement) in solution.replacements(subst) {
-                    if let Replacement::Argument(var, _) | Replacement::Callee(var) = replacement
-                        && solution.contains(base, binder)
-                    {
-                        self.pending.push((var, handle));
-                    }
-                }
-                base
-            }
-            _ => return,
-        };
-        self.pending.push((source, handle));
+    fn span(self, origin: Origin) -> Option<Span> {
+        let span = self.inferred.generated.provenance(origin).span;
+        (span != Span::default()).then(|| self.additions.original(span))
+    }
+
+    /// What `origin` is, if it makes values fresh and placement may have a say in that.
+    pub(super) fn source(self, origin: Origin) -> Option<Source> {
+        let provenance = self.inferred.generated.provenance(origin);
+        if provenance.reason == Reason::Annotation && !self.additions.is_inside(provenance.span) {
+            return self
+                .outline
+                .declaration(self.additions.original(provenance.span))
+                .map(Source::Field);
+        }
+        if provenance.reason != Reason::Allocation {
+            return None;
+        }
+        if provenance.span.start < self.inferred.tree.own_start() {
+            return Some(Source::Imported(provenance.span));
+        }
+        Some(Source::Site(match self.additions.role_at(provenance.span) {
+            Some(Role::Declaration(site) | Role::Argument(site)) => site,
+            _ => self.outline.allocation(self.additions.original(provenance.span))?.into(),
+        }))
+    }
+
+    pub(super) fn is_local(self, atom: Atom) -> bool {
+        atom != Atom::FRESH && self.inferred.solution.kind(atom) == BinderKind::Local
+    }
+
+    /// Where the edited text names the local `atom`.
+    fn name(self, atom: Atom) -> Option<Span> {
+        let source = self.is_local(atom).then(|| self.inferred.generated.source(atom))??;
+        let binder = &self.inferred.tree.binders[source];
+        binder.symbol.map(|_| binder.span)
+    }
+
+    pub(super) fn handle(self, atom: Atom) -> Handle {
+        let name = self.name(atom).filter(|&name| !self.additions.is_inside(name))?;
+        Some(self.additions.original(name))
+    }
+
+    /// The temporary that `atom` is the added name of.
+    pub(super) fn temporary(self, atom: Atom) -> Option<TemporaryId> {
+        let Role::Name(temporary) = self.additions.role_at(self.name(atom)?)? else { return None };
+        Some(temporary)
     }
 }

@@ -5,7 +5,7 @@ use std::str::FromStr;
 use clap::ValueEnum;
 
 use crate::lab::expect;
-use crate::{Arenas, Avoidance, Generalisation, Instances, Options, Parameters, Source};
+use crate::{Arenas, Avoidance, Generalisation, Instances, Options, Parameters, Scopes, Source};
 
 /// One change to inference. Each but the first and the last has the name of its flag.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, ValueEnum)]
@@ -18,6 +18,7 @@ pub(crate) enum Switch {
     PlaceArenas,
     OneArena,
     NoInstances,
+    PlaceScopes,
     /// The program's own `//~ flags`
     Flags,
 }
@@ -63,6 +64,7 @@ impl Configuration {
                 Switch::PreciseParameters => options.parameters = Parameters::Precise,
                 Switch::PlaceArenas => options.arenas = Arenas::Placed,
                 Switch::OneArena => options.arenas = Arenas::One,
+                Switch::PlaceScopes => options.scopes = Scopes::Placed,
             }
         }
         options.at(source.name())

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::{Experiment, Outcome, Program, Roots};
-use crate::driver::placement::additions::ARENA;
+use crate::driver::placement::additions::is_made_up;
 use crate::present::render::printable;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -50,7 +50,7 @@ pub(super) fn differences(was_accepted: bool, old: &[Roots], new: &Outcome) -> V
     let changed = new.bindings.iter().filter_map(|now| {
         let before = by_name.get_mut(&now.name)?.pop()?;
         // A value that needs no added arena any more has roots of its own in place of a shared one.
-        let is_placed = |roots: &Roots| roots.reaches.iter().any(|root| root.starts_with(ARENA));
+        let is_placed = |roots: &Roots| roots.reaches.iter().any(|root| is_made_up(root));
         let is_released =
             new.configuration.contains("place-arenas") && is_placed(before) && !is_placed(now);
         let direction =
@@ -63,11 +63,15 @@ pub(super) fn differences(was_accepted: bool, old: &[Roots], new: &Outcome) -> V
     changed.collect()
 }
 
-/// `x@1` counts as `x`, since a new name that hides a root does not change the root.
+/// `x@1` counts as `x`, since a new name that hides a root does not change the root. Nor does another
+/// number for an added arena.
 fn direction(before: &[String], now: &[String]) -> Option<Direction> {
     let mut surplus = FxHashMap::<_, i64>::default();
     for (roots, weight) in [(before, -1), (now, 1)] {
-        roots.iter().for_each(|root| *surplus.entry(root.split('@').next()).or_default() += weight);
+        for root in roots {
+            let name = root.split('@').next().filter(|name| !is_made_up(name));
+            *surplus.entry(name).or_default() += weight;
+        }
     }
     if surplus.values().any(|&count| count > 0) {
         return Some(Direction::Loss);

@@ -14,7 +14,7 @@ use crate::driver::link::linked;
 use crate::elaborate::is_dropped;
 use crate::explain::report;
 use crate::lab::erase::{Erasure, erase};
-use crate::lab::monitor::{Run, Scrutiny, contracts, watch};
+use crate::lab::monitor::{Cells, Run, Scrutiny, contracts, watch};
 use crate::search::Inferred;
 use crate::{Analysis, Code, Options, Source};
 
@@ -40,10 +40,14 @@ pub(crate) enum Measure {
     Classes,
     SolverSteps,
     Instances,
+    CellsAllocated,
+    CellsFreed,
+    /// The most cells that were live at once. A total is the sum of the programs' peaks.
+    PeakCells,
 }
 
 /// The name of each [`Measure`] in JSON and CSV, in the same order.
-pub(super) const NAMES: [&str; 15] = [
+pub(super) const NAMES: [&str; 18] = [
     "bindings",
     "roots",
     "pairs",
@@ -59,6 +63,9 @@ pub(super) const NAMES: [&str; 15] = [
     "classes",
     "solver_steps",
     "instances",
+    "cells_allocated",
+    "cells_freed",
+    "peak_live_cells",
 ];
 
 #[derive(Clone, Debug, Default)]
@@ -98,15 +105,16 @@ pub(crate) fn measure(
         let mut errors: Vec<_> = diagnostics.iter().map(|error| error.code.name()).collect();
         errors.sort_unstable();
         errors.dedup();
-        let bindings =
-            if errors.is_empty() { roots(&source, &analysis, steps) } else { Vec::new() };
+        let run = errors.is_empty().then(|| watch(&analysis, steps, Scrutiny::Roots)).flatten();
+        let cells = run.as_ref().map(|run| run.cells).unwrap_or_default();
+        let bindings = roots(&source, run);
         let place = diagnostics.iter().find_map(|error| error.own_label());
         Outcome {
             configuration: configuration.name(),
             accepted: errors.is_empty(),
             errors,
             error_line: place.map(|label| source.position(label.span.start).line),
-            measures: Measures::of(&analysis, &bindings, written),
+            measures: Measures::of(&analysis, &bindings, written, cells),
             milliseconds: (times == Times::Measured).then_some(milliseconds),
             bindings,
             bug: diagnostics.iter().find(|error| error.code == Code::Internal).cloned(),
@@ -116,8 +124,8 @@ pub(crate) fn measure(
     Program { path: source.name().to_owned(), source, run, idle_pars, results }
 }
 
-fn roots(source: &Source, analysis: &Analysis, steps: u64) -> Vec<Roots> {
-    let observed = watch(analysis, steps, Scrutiny::Roots).into_iter().flat_map(|run| run.bindings);
+fn roots(source: &Source, run: Option<Run>) -> Vec<Roots> {
+    let observed = run.into_iter().flat_map(|run| run.bindings);
     let roots = observed.map(|observed| Roots {
         line: source.position(observed.binding.span.start).line,
         name: observed.binding.name,
@@ -134,8 +142,11 @@ fn annotations<'a>(stretches: impl Iterator<Item = &'a str>) -> usize {
 }
 
 impl Measures {
-    fn of(analysis: &Analysis, bindings: &[Roots], written: usize) -> Self {
+    fn of(analysis: &Analysis, bindings: &[Roots], written: usize, cells: Cells) -> Self {
         let mut measures = Self::default();
+        measures[Measure::CellsAllocated] = cells.allocated;
+        measures[Measure::CellsFreed] = cells.freed;
+        measures[Measure::PeakCells] = cells.peak;
         let Some(inferred) = &analysis.inferred else { return measures };
         measures[Measure::Constraints] = inferred.counts.constraints;
         measures[Measure::Classes] = inferred.counts.classes;

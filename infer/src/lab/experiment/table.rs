@@ -29,6 +29,9 @@ const ROOTS: Column<Measures> = ("roots/binding", |measures| {
 const SEPARATE: Column<Measures> =
     ("separate pairs", |measures| percent(measures.ratio(Measure::SeparatePairs, Measure::Pairs)));
 const EXCESS: Column<Measures> = ("excess", |measures| percent(measures.excess()));
+const FREED: Column<Measures> =
+    ("freed", |measures| percent(measures.ratio(Measure::CellsFreed, Measure::CellsAllocated)));
+const PEAK: Column<Measures> = ("peak live", |measures| measures[Measure::PeakCells].to_string());
 const COUNTS: [(&str, Measure); 9] = [
     ("written", Measure::AnnotationsWritten),
     ("inferred", Measure::AnnotationsInferred),
@@ -93,6 +96,7 @@ pub(super) fn totals(experiment: &Experiment) -> Vec<Table> {
         }),
         column("unsafe, accepted", &|total| total.accepted_but_ran_unsafely.to_string()),
     ];
+    let cells = vec![count(("allocated", Measure::CellsAllocated)), derived(FREED), derived(PEAK)];
     let mut additions = COUNTS.map(count).to_vec();
     let mut work = additions.split_off(6);
     if totals.iter().any(|total| total.milliseconds.is_some()) {
@@ -108,6 +112,7 @@ pub(super) fn totals(experiment: &Experiment) -> Vec<Table> {
     vec![
         table("Precision", gained, precision),
         table("Against one run of each program", CAVEAT.into(), truth),
+        table("Cells in that run", String::new(), cells),
         table("Annotations, and what inference inserted", String::new(), additions),
         table("Work", String::new(), work),
     ]
@@ -115,7 +120,7 @@ pub(super) fn totals(experiment: &Experiment) -> Vec<Table> {
 
 /// A row for each configuration of `program`.
 pub(super) fn program(program: &super::Program) -> Table {
-    let derived = [ROOTS, SEPARATE, EXCESS];
+    let derived = [ROOTS, SEPARATE, EXCESS, FREED, PEAK];
     let names = ["configuration", "verdict"].into_iter().chain(derived.map(|(name, _)| name));
     let mut header: Vec<_> = names.chain(COUNTS.map(|(name, _)| name)).map(String::from).collect();
     if program.results.iter().any(|outcome| outcome.milliseconds.is_some()) {

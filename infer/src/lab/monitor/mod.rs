@@ -5,8 +5,10 @@
 //! | `races` | do the two sides of `par` touch one arena, and does one write to it? |
 //! | `contracts` | which `par` of a text promises that they do not? |
 //! | `coverage` | does each value stay within its qualifier, and how much of it does it use? |
+//! | `census` | how many cells are allocated, freed, and live at once? |
 //! | `claims` | what did inference say of each variable? |
 
+mod census;
 mod claims;
 pub(crate) mod contracts;
 mod coverage;
@@ -18,6 +20,8 @@ use reach_core::{
     Arena, Closure, Limits, Observer, Program, Term, TermId, Trap, Value, Var, evaluate,
 };
 
+pub use self::census::Cells;
+use self::census::Census;
 use self::claims::Claims;
 use self::coverage::{Coverage, Reach};
 use self::races::{Access, Races};
@@ -34,6 +38,8 @@ pub struct Run {
     pub violations: Vec<Violation>,
     /// One for each of [`Analysis::bindings`], in the same order.
     pub bindings: Vec<Observed>,
+    /// What it allocated and freed.
+    pub cells: Cells,
 }
 
 /// Something that an accepted program must never do.
@@ -112,6 +118,7 @@ pub(crate) fn watch(analysis: &Analysis, steps: u64, scrutiny: Scrutiny) -> Opti
         races: Races::new(races::sides(inferred, &core.program, &vars)),
         coverage: Coverage::new(&core.program, &claims, scrutiny),
         found: Found::default(),
+        census: Census::default(),
     };
     let mut limits = Limits::default();
     limits.steps = steps;
@@ -135,10 +142,13 @@ pub(crate) fn watch(analysis: &Analysis, steps: u64, scrutiny: Scrutiny) -> Opti
         kind,
         span: analysis.additions.original(core.spans[term.index()]),
     };
+    let mut bindings: Vec<_> = bindings.into_iter().filter_map(observe).collect();
+    analysis.additions.reorder(&mut bindings, |observed| observed.binding.span);
     Some(Run {
         outcome: outcome.map(|value| value.to_string()).map_err(|error| error.trap),
         violations: monitor.found.0.iter().map(locate).collect(),
-        bindings: bindings.into_iter().filter_map(observe).collect(),
+        bindings,
+        cells: monitor.census.cells,
     })
 }
 
@@ -147,6 +157,7 @@ struct Monitor<'a> {
     races: Races,
     coverage: Coverage<'a>,
     found: Found,
+    census: Census,
 }
 
 #[derive(Default)]
@@ -187,12 +198,20 @@ impl Observer for Monitor<'_> {
         self.coverage.leave();
     }
 
-    fn created(&mut self, _: Arena) {
+    fn freed(&mut self, arena: Arena) {
+        self.census.free(arena);
+    }
+
+    fn created(&mut self, arena: Arena) {
+        self.census.allocate(arena);
         self.races.create();
         self.coverage.create();
     }
 
     fn touched(&mut self, term: TermId, arena: Arena) {
+        if matches!(self.program[term], Term::NewRef(..)) {
+            self.census.allocate(arena);
+        }
         let is_read = matches!(self.program[term], Term::Deref(_));
         let meeting = self.races.touch(arena, if is_read { Access::Read } else { Access::Write });
         self.found.add(ViolationKind::Race, meeting.is_race.then_some(term));

@@ -13,6 +13,7 @@ use crate::{Analysis, Source, Span};
 pub(crate) struct View<'a> {
     /// The text that `ast` and `inferred` point into. [`Self::line`] numbers its lines.
     pub placed: Cow<'a, Source>,
+    own: &'a Source,
     pub ast: &'a Ast,
     pub inferred: &'a Inferred,
     pub(super) additions: &'a Additions,
@@ -22,7 +23,7 @@ impl<'a> View<'a> {
     /// There is none if nothing was inferred.
     pub(crate) fn new(source: &'a Source, analysis: &'a Analysis) -> Option<Self> {
         let Analysis { ast, inferred, additions, .. } = analysis;
-        let placed = match &additions.edits_with(Vec::new())[..] {
+        let placed = match &additions.edits()[..] {
             [] => Cow::Borrowed(source),
             edits => Cow::Owned(source.edited(edits)),
         };
@@ -30,17 +31,16 @@ impl<'a> View<'a> {
             links if links.is_empty() => placed,
             links => Cow::Owned(Source::new(source.name(), links.text(placed.text()))),
         };
-        Some(Self { placed, ast, inferred: inferred.as_ref()?, additions })
+        Some(Self { placed, own: source, ast, inferred: inferred.as_ref()?, additions })
     }
 
     /// The line on which `span` of the placed text starts: its file if that is imported, and its number.
     pub(crate) fn line(&self, span: Span) -> (Option<&'a str>, u32) {
-        let links = &self.additions.links;
-        if let Some((file, span)) = links.locate(links.outward(span)) {
-            return (Some(file.source.name()), file.source.position(span.start).line);
+        let span = self.additions.original(span);
+        match self.additions.links.locate(span) {
+            Some((file, span)) => (Some(file.source.name()), file.source.position(span.start).line),
+            None => (None, self.own.position(span.start).line),
         }
-        let line = |offset| self.placed.position(offset).line;
-        (None, line(span.start).saturating_sub(line(links.own_start())) + 1)
     }
 
     /// The file that a place from another method is in, where `own` is the user's, and the span there.

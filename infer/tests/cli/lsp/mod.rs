@@ -197,7 +197,8 @@ fn added_arenas_are_hints_that_go_in_with_any_other() {
     let mut editor = Editor::with_flags("--place-arenas", text);
     assert_eq!(editor.diagnostics(), json!([]));
     let hints = editor.hints();
-    assert!(hints.iter().any(|hint| hint["label"] == " at _arena"));
+    assert!(hints.iter().any(|hint| hint["label"] == "_value"));
+    assert!(hints.iter().all(|hint| !hint["label"].to_string().contains("\\n")));
     let here = editor.ask("codeAction", "range", range((2, 0), (2, 0)));
     let edits = hints.iter().map(|hint| &hint["textEdits"]);
     for edits in edits.chain([&here[0]["edit"]["changes"][URI]]) {
