@@ -33,7 +33,7 @@ mod tests;
 mod types;
 
 #[doc(hidden)]
-pub use check::check_and_record;
+pub use check::{Allowance, check_and_record, check_within};
 pub use check::{Checked, Demand, Fault, Flaw, Refusal, Rule, SUBTYPING_FUEL, Shape, check};
 pub use data::{
     Arm, Component, Constructor, ConstructorId, DataId, DataTerm, DataType, Declaration,

@@ -108,6 +108,14 @@ impl Qualifier {
         self.atoms().iter().chain(other.atoms()).copied().collect()
     }
 
+    /// The bytes that it has on the heap, unless it shares them with another.
+    pub(crate) fn own_bytes(&self) -> usize {
+        match &self.0 {
+            Atoms::Shared { atoms, .. } if Arc::strong_count(atoms) == 1 => size_of_val(&**atoms),
+            _ => 0,
+        }
+    }
+
     /// The number of binders that the qualifier must be under to have no loose index.
     pub(crate) fn binders_needed(&self) -> u32 {
         match self.atoms().last() {

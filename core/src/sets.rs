@@ -66,10 +66,21 @@ impl Sets {
     }
 
     pub fn of(&mut self, vars: impl IntoIterator<Item = Var>) -> Set {
-        vars.into_iter().fold(Set::EMPTY, |set, var| {
-            let single = self.single(var);
-            self.union(set, single)
-        })
+        let (mut set, mut vars) = (Set::EMPTY, vars.into_iter().peekable());
+        while let Some(first) = vars.next() {
+            let range = Range::around(first.0, LEAF_WIDTH);
+            let mut bits = 1 << (first.0 - range.start);
+            while let Some(var) = vars.next_if(|var| Range::around(var.0, LEAF_WIDTH) == range) {
+                bits |= 1 << (var.0 - range.start);
+            }
+            let leaf = self.add(range, Content::Leaf(bits));
+            set = self.union(set, leaf);
+        }
+        set
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.nodes.capacity() * size_of::<(Range, Content)>() + self.known.capacity() * 32
     }
 
     pub fn union(&mut self, a: Set, b: Set) -> Set {

@@ -177,6 +177,9 @@ impl<F: FnMut(&Qualifier) -> Qualifier> Rewrite for Substitute<F> {
 /// A walk remembers no result until it has rebuilt this many parts, which few types have.
 const FORGOTTEN: u32 = 16;
 
+/// What a part that is rewritten counts for, where one of its atoms counts for 1.
+const PART: u64 = 12;
+
 struct Walk<'a, R> {
     types: &'a mut Types,
     rewrite: R,
@@ -191,6 +194,7 @@ impl<'a, R: Rewrite> Walk<'a, R> {
 
     fn qualified(&mut self, ty: &QType, depth: u32) -> QType {
         let qualifier = self.rewrite.qualifier(&ty.qualifier, depth);
+        self.types.work += PART + (qualifier.own_bytes() / size_of::<Atom>()) as u64;
         QType { ty: self.shape(ty.ty, depth), qualifier }
     }
 

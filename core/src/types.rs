@@ -79,6 +79,10 @@ pub struct Types {
     table: IndexMap<Form, Facts, FxBuildHasher>,
     pub(crate) declarations: Vec<Declaration>,
     pub(crate) sets: Sets,
+    /// The bytes of the parts of its types, besides the table.
+    parts: usize,
+    /// The work of rewriting types, in which an atom counts for 1.
+    pub(crate) work: u64,
 }
 
 /// What is known of a type without walking it.
@@ -114,6 +118,18 @@ impl Types {
             self.table[id.0 as usize] = self.compute_facts(id);
         }
         id
+    }
+
+    /// About how many bytes the table has. Not part of the library's interface.
+    #[doc(hidden)]
+    pub fn bytes(&self) -> usize {
+        self.table.capacity() * (size_of::<(Form, Facts)>() + 16) + self.parts + self.sets.bytes()
+    }
+
+    /// The work that went into the table so far. Not part of the library's interface.
+    #[doc(hidden)]
+    pub fn work(&self) -> u64 {
+        self.work + self.sets.visits
     }
 
     /// Whether `var` is free in `ty`.
@@ -177,6 +193,9 @@ impl Types {
     /// Adds to the facts of a type those of a part, which is under `binders` of its binders.
     pub(crate) fn add_part(&mut self, whole: &mut Facts, part: &QType, binders: u32) {
         let facts = &self.table[part.ty.0 as usize];
+        self.parts += size_of::<QType>() + size_of_val(part.qualifier.atoms());
+        self.parts += size_of_val(&facts.loose_as_types[..]);
+        self.work += (part.qualifier.atoms().len() + facts.loose_as_types.len()) as u64;
         let in_qualifier = self.sets.of(part.qualifier.variables());
         let free = self.sets.union(facts.free, in_qualifier);
         whole.free = self.sets.union(whole.free, free);
@@ -186,8 +205,11 @@ impl Types {
         whole.binders_needed = whole.binders_needed.max(needed.saturating_sub(binders));
         let loose = facts.loose_as_types.iter().filter_map(|index| index.checked_sub(binders));
         whole.loose_as_types.extend(loose);
-        whole.loose_as_types.sort_unstable();
-        whole.loose_as_types.dedup();
+        if !facts.loose_as_types.is_empty() {
+            self.work += whole.loose_as_types.len() as u64;
+            whole.loose_as_types.sort();
+            whole.loose_as_types.dedup();
+        }
         whole.flaw = whole.flaw.or(facts.flaw);
     }
 }

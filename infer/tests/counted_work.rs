@@ -8,6 +8,10 @@ mod families;
 #[path = "../benches/table/joined.rs"]
 mod joined;
 
+#[allow(dead_code, reason = "the benchmark uses the rest")]
+#[path = "../benches/table/traps.rs"]
+mod traps;
+
 use std::collections::BTreeMap;
 use std::process::{Command, Output};
 
@@ -52,7 +56,7 @@ fn work_grows_in_proportion_to_the_program() {
     for family in FAMILIES {
         let (small, large) = (counts(family, SMALL), counts(family, SMALL * FACTOR as usize));
         assert!(small["solver steps"] > 0, "{}", family.name);
-        for (name, &count) in &large {
+        for (name, &count) in large.iter().filter(|(name, _)| *name != "parts") {
             // The checker's closures are trees, and cost n log n. Quadratic work would go up 16 times.
             let allowed = if matches!(name.as_str(), "rounds" | "sweeps") {
                 small[name]
@@ -86,6 +90,25 @@ fn a_list_or_table_of_cells_in_one_arena_takes_work_in_proportion_to_its_length(
         });
         for (name, &count) in &large {
             assert!(count <= small[name] * FACTOR * 3 / 2 + 100, "{name} of {}", entry(1));
+        }
+    }
+}
+
+#[test]
+fn ten_times_a_linear_trap_takes_at_most_fifteen_times_the_work() {
+    for trap in traps::LINEAR {
+        let [small, large] = [100, 1_000].map(|size| {
+            let (output, counts) = run((trap.program)(size).as_bytes(), &["--format", "short"]);
+            assert!(output.status.success() && counts["solver work"] > 0, "{}", trap.name);
+            counts
+        });
+        for (name, &count) in large.iter().filter(|(name, _)| *name != "parts") {
+            let before = small[name];
+            assert!(
+                count <= before * 15 + 100,
+                "{}: {name} went from {before} to {count}",
+                trap.name
+            );
         }
     }
 }

@@ -68,7 +68,7 @@ pub use solution::Solution;
 pub use solution::shortest::Derivations;
 pub use solution::story::{Failure, Step, Thread};
 #[cfg(feature = "unstable-heuristics")]
-pub use solve::Breach;
+pub use solve::{Allowance, Breach};
 pub use solve::{Counts, FailureKind};
 #[cfg(feature = "unstable-heuristics")]
 pub use system::ablation::Ablation;

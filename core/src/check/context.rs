@@ -10,7 +10,7 @@ use crate::sets::{Set, Sets};
 use crate::{QType, Qualifier, Sort, Var};
 
 /// Up to this many atoms, testing a qualifier again is cheaper than remembering the outcome.
-const NARROW: usize = 16;
+pub(super) const NARROW: usize = 16;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Kind {
@@ -46,6 +46,8 @@ pub(super) struct Binding {
     pub order: u32,
     /// Whether q-var alone unfolds it to `{}`, which makes it a subqualifier of everything.
     pub is_pure: bool,
+    /// The one fresh variable in which q-var ends, if it ends in just one. It is a subqualifier of that.
+    pub root: Option<Var>,
     is_in_scope: bool,
     /// The innermost open body whose φ has it.
     observer: Body,
@@ -64,6 +66,8 @@ pub(super) struct Context {
     observed: FxHashSet<(Body, Qualifier)>,
     closures: Sets,
     visits: u64,
+    /// The bytes of the qualifiers of its bindings.
+    qualifiers: usize,
 }
 
 impl Context {
@@ -76,6 +80,7 @@ impl Context {
             observed: FxHashSet::default(),
             closures: Sets::default(),
             visits: 0,
+            qualifiers: 0,
         }
     }
 
@@ -101,12 +106,21 @@ impl Context {
     /// Adds `var` to Γ and to φ.
     pub fn bind(&mut self, var: Var, kind: Kind, ty: QType) -> Result<(), Fault> {
         require(self.get(var).is_none(), Fault::BoundTwice(var))?;
-        let is_pure = !ty.qualifier.is_fresh() && ty.qualifier.variables().all(|v| self[v].is_pure);
+        let (is_pure, root) = if ty.qualifier.is_fresh() {
+            (false, Some(var))
+        } else {
+            let tracked = ty.qualifier.variables().map(|it| &self[it]).filter(|it| !it.is_pure);
+            let mut roots = tracked.map(|it| it.root);
+            let first = roots.next();
+            (first.is_none(), first.flatten().filter(|&root| roots.all(|it| it == Some(root))))
+        };
+        self.qualifiers += ty.qualifier.own_bytes();
         self.bindings[var.index()] = Some(Binding {
             ty,
             kind,
             order: self.bound,
             is_pure,
+            root,
             is_in_scope: true,
             observer: self.body,
             closure_observer: TOP_LEVEL,
@@ -211,6 +225,11 @@ impl Context {
             let closure = self[var].closure;
             self.closures.union(all, closure)
         })
+    }
+
+    pub fn bytes(&self) -> usize {
+        let bindings = self.bindings.capacity() * size_of::<Option<Binding>>();
+        bindings + self.qualifiers + self.closures.bytes()
     }
 
     pub fn visits(&self) -> u64 {

@@ -10,6 +10,7 @@ use crate::{
 
 impl Checker<'_, '_> {
     pub(super) fn data_term(&mut self, id: TermId, term: &DataTerm) -> Typing {
+        self.audit().blame(Rule::Sub, id)?;
         match *term {
             DataTerm::Construct(constructor, ref arguments, ref values) => {
                 self.t_con(id, constructor, arguments, values)
@@ -23,10 +24,15 @@ impl Checker<'_, '_> {
     /// Plain data reaches nothing, whatever the rule for its term says.
     #[inline]
     pub(super) fn t_plain(&mut self, ty: QType) -> QType {
-        if self.types.data(ty.ty).is_some() && self.plainness.holds(self.types, ty.ty) {
+        if self.is_plain_data(ty.ty) {
             return QType { ty: ty.ty, qualifier: Qualifier::empty() };
         }
         ty
+    }
+
+    #[inline]
+    pub(super) fn is_plain_data(&mut self, ty: TypeId) -> bool {
+        self.types.data(ty).is_some() && self.plainness.holds(self.types, ty)
     }
 
     /// The type of what is bound or stored. `val x: Q = t` and `new Ref[Q](t)` have exactly `Q`,
@@ -87,26 +93,23 @@ impl Checker<'_, '_> {
             },
             _ => (None, component_index(name)),
         };
-        let fields = self.fields(owner.ty, constructor).blame(rule, id)?;
-        let field = index.and_then(|index| fields.get(index)).ok_or(Fault::NoSuchField(owner.ty));
+        let index = index.ok_or(Fault::NoSuchField(owner.ty)).blame(rule, id)?;
+        let fields = self.some_fields(owner.ty, constructor, index, 1).blame(rule, id)?;
+        let field = fields.first().ok_or(Fault::NoSuchField(owner.ty));
         field.and_then(|field| self.take_out(field, &owner)).blame(rule, id)
     }
 
     fn t_match(&mut self, id: TermId, subject: TermId, arms: &[Arm]) -> Typing {
         let subject = self.subject(subject, Rule::Match)?;
-        let mut joined: Option<QType> = None;
+        let (mut joined, mut qualifiers) = (None, Vec::new());
         for arm in arms {
-            let found = self.arm(id, &subject, arm)?;
-            joined = Some(match joined {
-                None => found,
-                Some(earlier) => QType {
-                    ty: self.larger(earlier.ty, found.ty).blame(Rule::Match, id)?,
-                    qualifier: earlier.qualifier.union(&found.qualifier),
-                },
-            });
+            let QType { ty, qualifier } = self.arm(id, &subject, arm)?;
+            joined = Some(self.larger(joined.unwrap_or(ty), ty).blame(Rule::Match, id)?);
+            qualifiers.push(qualifier);
         }
         self.exhaustive(subject.ty, arms).blame(Rule::Match, id)?;
-        joined.ok_or(Fault::MissingArm(None)).blame(Rule::Match, id)
+        let ty = joined.ok_or(Fault::MissingArm(None)).blame(Rule::Match, id)?;
+        Ok(QType { ty, qualifier: self.join(&qualifiers) })
     }
 
     /// The type of the arm's body, with each binder replaced by its qualifier.
@@ -163,13 +166,28 @@ impl Checker<'_, '_> {
         ty: TypeId,
         constructor: Option<ConstructorId>,
     ) -> Result<Vec<Component>, Fault> {
-        match (self.types.data(ty).cloned(), constructor) {
-            (Some(DataType::Tuple(components)), None) => Ok(components.into()),
-            (Some(DataType::Declared(data, arguments)), Some(id))
+        self.some_fields(ty, constructor, 0, usize::MAX)
+    }
+
+    /// At most `count` of them, from the `first` on.
+    fn some_fields(
+        &mut self,
+        ty: TypeId,
+        constructor: Option<ConstructorId>,
+        first: usize,
+        count: usize,
+    ) -> Result<Vec<Component>, Fault> {
+        match (self.types.data(ty), constructor) {
+            (Some(DataType::Tuple(components)), None) => {
+                Ok(components.iter().skip(first).take(count).cloned().collect())
+            }
+            (Some(&DataType::Declared(data, ref arguments)), Some(id))
                 if id.data == data
                     && let Some(constructor) = self.types.constructor(id) =>
             {
-                let fields: Vec<_> = constructor.fields.iter().map(|it| it.ty.clone()).collect();
+                let fields = constructor.fields.iter().skip(first).take(count);
+                let fields: Vec<_> = fields.map(|it| it.ty.clone()).collect();
+                let arguments = arguments.clone();
                 self.opened.insert(data);
                 let mut instantiate = |ty: &QType| self.types.instantiate(ty, &arguments);
                 Ok(fields.iter().map(|field| field.map(&mut instantiate)).collect())

@@ -7,8 +7,10 @@
 //! | `subtyping` | Γ ⊢ S <: T |
 //! | `subqualifying` | Γ ⊢ p <: q |
 //! | `context` | Γ, φ and transitive closures |
+//! | `allowance` | none: when to give up |
 //! | `data` | typing and subtyping for tuples and declared data, which the proof does not have |
 
+mod allowance;
 mod block;
 mod context;
 mod data;
@@ -19,7 +21,8 @@ mod typing;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use self::context::{Context, Kind};
+pub use self::allowance::Allowance;
+use self::context::{Context, Kind, NARROW};
 pub use self::refusal::{Demand, Fault, Flaw, Refusal, Rule, Shape};
 use self::subqualifying::Subqualifying;
 pub use self::subtyping::SUBTYPING_FUEL;
@@ -42,6 +45,20 @@ pub fn check_and_record(
     program: &mut Program,
     record: Option<&mut FxHashMap<TermId, QType>>,
 ) -> Result<Checked, Refusal> {
+    run(program, record, Allowance::default())
+}
+
+/// [`check`], which gives up past `allowance`. Not part of the library's interface.
+#[doc(hidden)]
+pub fn check_within(program: &mut Program, allowance: Allowance) -> Result<Checked, Refusal> {
+    run(program, None, allowance)
+}
+
+fn run(
+    program: &mut Program,
+    record: Option<&mut FxHashMap<TermId, QType>>,
+    allowance: Allowance,
+) -> Result<Checked, Refusal> {
     let mut checker = Checker {
         context: Context::new(program.variable_count()),
         terms: &program.terms,
@@ -52,13 +69,17 @@ pub fn check_and_record(
         types: &mut program.types,
         subqualifying: Subqualifying::default(),
         subtypes: FxHashSet::default(),
+        youngest: FxHashMap::default(),
         fuel: 0,
+        allowance,
+        next_audit: 0,
         record,
     };
     let result = checker.top_level(&program.body)?;
     let closure_visits = checker.context.visits() + checker.subqualifying.visits;
-    let uses_recursive_data = checker.opened.iter().any(|&id| checker.types.is_recursive(id));
-    Ok(Checked { result, closure_visits, uses_recursive_data, context: checker.context })
+    let uses_recursive_data = checker.types.is_any_recursive(&checker.opened);
+    let work = checker.work();
+    Ok(Checked { result, closure_visits, work, uses_recursive_data, context: checker.context })
 }
 
 /// What the checker found out about a program that it accepts.
@@ -66,6 +87,7 @@ pub fn check_and_record(
 pub struct Checked {
     result: QType,
     closure_visits: u64,
+    work: u64,
     uses_recursive_data: bool,
     context: Context,
 }
@@ -91,6 +113,12 @@ impl Checked {
     pub fn closure_visits(&self) -> u64 {
         self.closure_visits
     }
+
+    /// What counted against [`Allowance::work`]. Not part of the library's interface.
+    #[doc(hidden)]
+    pub fn work(&self) -> u64 {
+        self.work
+    }
 }
 
 struct Checker<'a, 'r> {
@@ -106,7 +134,12 @@ struct Checker<'a, 'r> {
     subqualifying: Subqualifying,
     /// The pairs known to be in the subtype relation. They stay so, as no variable is rebound.
     subtypes: FxHashSet<(TypeId, TypeId)>,
+    /// The last to be bound of the free variables of each wide type that has been found well formed.
+    /// Scopes nest, so the others are in scope for as long as it is.
+    youngest: FxHashMap<TypeId, Var>,
     fuel: u32,
+    allowance: Allowance,
+    next_audit: u64,
     record: Option<&'r mut FxHashMap<TermId, QType>>,
 }
 
@@ -117,17 +150,31 @@ impl Checker<'_, '_> {
     }
 
     /// Every written type passes through here, so the rules meet only well-formed ones.
-    fn well_formed(&self, ty: &QType) -> Result<(), Fault> {
+    fn well_formed(&mut self, ty: &QType) -> Result<(), Fault> {
         let facts = self.types.facts(ty.ty);
         if let Some(flaw) = facts.flaw {
             return Err(Fault::IllFormed(flaw));
         }
         require(facts.binders_needed == 0, Fault::IllFormed(Flaw::LooseIndex))?;
-        self.types.sets.try_for_each(facts.free, &mut |var| self.context.in_scope(var))?;
+        if self.youngest.get(&ty.ty).is_none_or(|&var| self.context.in_scope(var).is_err()) {
+            self.free_variables_are_bound(ty.ty)?;
+        }
+        self.well_formed_qualifier(&ty.qualifier)
+    }
+
+    fn free_variables_are_bound(&mut self, ty: TypeId) -> Result<(), Fault> {
+        let (facts, mut count, mut youngest) = (self.types.facts(ty), 0, None);
+        self.types.sets.try_for_each(facts.free, &mut |var| {
+            self.context.in_scope(var)?;
+            (count, youngest) = (count + 1, youngest.max(Some((self.context[var].order, var))));
+            Ok(())
+        })?;
         self.types.sets.try_for_each(facts.free_as_types, &mut |var| {
             require(self.context[var].kind == Kind::Quantified, Fault::NotAType(var))
         })?;
-        self.well_formed_qualifier(&ty.qualifier)
+        self.youngest.extend(youngest.filter(|_| count > NARROW).map(|(_, var)| (ty, var)));
+        self.types.work += count as u64;
+        Ok(())
     }
 
     fn well_formed_qualifier(&self, qualifier: &Qualifier) -> Result<(), Fault> {

@@ -150,6 +150,8 @@ pub enum Fault {
     },
     /// Subtyping used up [`SUBTYPING_FUEL`](crate::SUBTYPING_FUEL), so the premise is undecided.
     OutOfFuel,
+    /// Checking the program takes more memory or work than the caller has allowed.
+    TooCostly,
     /// A value that goes into data, or that is taken apart, is fresh.
     FreshData,
     /// A constructor or a pattern has the wrong number of fields.

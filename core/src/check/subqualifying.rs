@@ -16,6 +16,9 @@ pub(super) struct Subqualifying {
     /// Whether a variable is below a target. This cuts short the next walk down the same chain.
     decided: FxHashMap<(Var, usize), bool>,
     pub visits: u64,
+    /// The atoms that have been looked up, and those of the targets.
+    looked_up: u64,
+    atoms: usize,
 }
 
 struct Target {
@@ -31,11 +34,20 @@ impl Subqualifying {
         if p == q {
             return None;
         }
+        self.looked_up += p.atoms().len() as u64;
         p.atoms().iter().copied().find(|&atom| match atom {
             _ if q.contains(atom) => false,
             Atom::Name(Name::Free(var)) => !context[var].is_pure && !self.is_below(context, var, q),
             _ => true,
         })
+    }
+
+    pub fn work(&self) -> u64 {
+        2 * (self.visits + self.looked_up + self.atoms as u64)
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.atoms * size_of::<Atom>() + self.decided.capacity() * 48
     }
 
     /// `{var} <: q`, for a variable that is not pure.
@@ -45,7 +57,11 @@ impl Subqualifying {
         }
         let entry = self.targets.entry(q.clone());
         let target = entry.index();
-        entry.or_insert_with(|| q_self(context, q));
+        entry.or_insert_with(|| {
+            let target = q_self(context, q);
+            self.atoms += q.atoms().len() + target.closed.atoms().len();
+            target
+        });
         let verdict = self.q_var(context, var, target);
         self.decided.insert((var, target), verdict);
         verdict
@@ -58,7 +74,10 @@ impl Subqualifying {
         while let Some(var) = pending.pop() {
             self.visits += 1;
             let binding = &context[var];
-            if binding.is_pure || closed.contains(var) {
+            if binding.is_pure
+                || closed.contains(var)
+                || binding.root.is_some_and(|root| closed.contains(root))
+            {
                 continue;
             }
             if binding.ty.qualifier.is_fresh() || binding.order < *oldest {

@@ -33,6 +33,7 @@ impl Checker<'_, '_> {
             return Ok(true);
         }
         self.fuel = self.fuel.checked_sub(1).ok_or(Fault::OutOfFuel)?;
+        self.audit()?;
         let holds = deeper(|| match (self.types.form(s).clone(), self.types.form(t).clone()) {
             (Proved(Type::Ref(first)), Proved(Type::Ref(second))) => self.s_ref(&first, &second),
             (Proved(Type::Abs(first)), Proved(Type::Abs(second))) => self.s_abs(s, &first, &second),

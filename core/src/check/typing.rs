@@ -40,6 +40,7 @@ impl Checker<'_, '_> {
     }
 
     fn compound(&mut self, id: TermId) -> Typing {
+        self.audit().blame(Rule::Sub, id)?;
         let terms = self.terms;
         match terms[id.index()] {
             Term::Unit | Term::Bool(_) | Term::Int(_) | Term::Var(_) => self.term(id),
@@ -111,10 +112,46 @@ impl Checker<'_, '_> {
     }
 
     fn t_if(&mut self, id: TermId, condition: TermId, then: TermId, otherwise: TermId) -> Typing {
+        let mut qualifiers = Vec::new();
+        let ty = self.branches(id, [condition, then, otherwise], &mut qualifiers)?;
+        Ok(QType { ty, qualifier: self.join(&qualifiers) })
+    }
+
+    /// The shape of an `if`. Its qualifier is the union of what this adds to `qualifiers`, so that a
+    /// chain of `else if`s takes one union, and not one for each link.
+    fn branches(
+        &mut self,
+        id: TermId,
+        [condition, then, otherwise]: [TermId; 3],
+        qualifiers: &mut Vec<Qualifier>,
+    ) -> Result<TypeId, Refusal> {
         self.operand(condition, Base::Bool, Rule::If)?;
-        let (then, otherwise) = (self.term(then)?, self.term(otherwise)?);
-        let ty = self.larger(then.ty, otherwise.ty).blame(Rule::If, id)?;
-        Ok(QType { ty, qualifier: then.qualifier.union(&otherwise.qualifier) })
+        let (first, then) = (qualifiers.len(), self.term(then)?);
+        qualifiers.push(then.qualifier);
+        let other = match self.terms[otherwise.index()] {
+            Term::If(condition, then, last) if self.record.is_none() => {
+                deeper(|| self.branches(otherwise, [condition, then, last], qualifiers))?
+            }
+            _ => {
+                let QType { ty, qualifier } = self.term(otherwise)?;
+                qualifiers.push(qualifier);
+                ty
+            }
+        };
+        let ty = self.larger(then.ty, other).blame(Rule::If, id)?;
+        if self.is_plain_data(ty) {
+            qualifiers.truncate(first);
+        }
+        Ok(ty)
+    }
+
+    pub(super) fn join(&mut self, qualifiers: &[Qualifier]) -> Qualifier {
+        let joined = match qualifiers {
+            [first, second] => first.union(second),
+            _ => qualifiers.iter().flat_map(Qualifier::atoms).copied().collect(),
+        };
+        self.types.work += qualifiers.iter().map(|it| it.atoms().len() as u64).sum::<u64>();
+        joined
     }
 
     fn t_op(&mut self, operands: &[TermId], takes: Base, gives: Base) -> Typing {
@@ -135,6 +172,7 @@ impl Checker<'_, '_> {
         self.context.bind(this, Kind::SelfReference, own.clone()).blame(rule, id)?;
         self.context.bind(parameter, Kind::of_parameter(sort), domain.clone()).blame(rule, id)?;
         self.well_formed(result).blame(rule, id)?;
+        self.audit().blame(rule, id)?;
         self.fits(body, result, rule)?;
         self.context.unbind(parameter);
         self.context.unbind(this);
@@ -182,6 +220,7 @@ impl Checker<'_, '_> {
             Err(fault) if !domain.qualifier.is_fresh() => return Err(fault).blame(rule, place),
             Err(_) => self.growing(callee, argument).blame(Rule::GrowingApp(sort), place)?,
         }
+        self.audit().blame(rule, id)?;
         Ok(self.types.open(result, &callee.ty.qualifier, argument))
     }
 

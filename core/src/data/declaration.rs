@@ -182,15 +182,21 @@ impl Types {
         found
     }
 
-    /// Whether `id` mentions itself, directly or through other declarations.
-    pub(crate) fn is_recursive(&self, id: DataId) -> bool {
-        let (mut pending, mut seen) = (self.mentioned_by(id), FxHashSet::default());
-        while let Some(other) = pending.pop() {
-            if seen.insert(other) {
-                pending.extend(self.mentioned_by(other));
+    /// Whether one of `ids` mentions itself, directly or through other declarations.
+    pub(crate) fn is_any_recursive(&self, ids: &FxHashSet<DataId>) -> bool {
+        let mentions: Vec<_> = self.declarations().map(|(id, _)| self.mentioned_by(id)).collect();
+        // On a cycle through `id`, it or an earlier declaration mentions it or a later one.
+        let mut reach = None;
+        self.declarations().any(|(id, _)| {
+            reach = reach.max(mentions[id.index()].last().copied());
+            let may_recur = reach >= Some(id) && ids.contains(&id);
+            let (mut pending, mut seen) = (Vec::new(), FxHashSet::default());
+            pending.extend(may_recur.then_some(id));
+            while let Some(next) = pending.pop() {
+                pending.extend(mentions[next.index()].iter().filter(|&&other| seen.insert(other)));
             }
-        }
-        seen.contains(&id)
+            seen.contains(&id)
+        })
     }
 
     /// The field's type is well formed under `parameters` binders, and in no other context.

@@ -1,5 +1,7 @@
 //! Which shapes are plain: base types, and data whose fields are all plain at every depth.
 
+use std::collections::BTreeSet;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::{DataType, Name, Type, TypeId, Types, deeper};
@@ -19,16 +21,18 @@ impl Plainness {
     pub fn new(types: &Types) -> Self {
         let conditions = types.declarations().map(|_| Some(FxHashSet::default())).collect();
         let mut this = Self { conditions, known: FxHashMap::default() };
-        let mut has_grown = true;
-        while std::mem::take(&mut has_grown) {
-            for (id, declaration) in types.declarations() {
-                let fields = declaration.constructors.iter().flat_map(|it| &it.fields);
-                let condition = this.all(types, fields.map(|field| field.ty.shape()));
-                if condition != this.conditions[id.index()] {
-                    this.conditions[id.index()] = condition;
-                    this.known = FxHashMap::default();
-                    has_grown = true;
-                }
+        let mut users = vec![Vec::new(); this.conditions.len()];
+        for (id, _) in types.declarations() {
+            types.mentioned_by(id).into_iter().for_each(|used| users[used.index()].push(id));
+        }
+        let mut pending: BTreeSet<_> = types.declarations().map(|(id, _)| id).collect();
+        while let Some(id) = pending.pop_first() {
+            let fields = types[id].constructors.iter().flat_map(|it| &it.fields);
+            let condition = this.all(types, fields.map(|field| field.ty.shape()));
+            if condition != this.conditions[id.index()] {
+                this.conditions[id.index()] = condition;
+                this.known = FxHashMap::default();
+                pending.extend(&users[id.index()]);
             }
         }
         this

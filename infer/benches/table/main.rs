@@ -5,6 +5,7 @@ mod families;
 mod joined;
 mod measure;
 mod tables;
+mod traps;
 
 use std::num::NonZeroUsize;
 use std::path::PathBuf;

@@ -7,10 +7,11 @@ use crate::editing::Editor;
 use crate::families::{self, FAMILIES, Family, MODULES, MODULES_IN_OCAML, SHARED_CONTENTS};
 use crate::joined::{self, APPLICATIONS, CORPUS, Form, TWINNED};
 use crate::measure::{Bench, Measurement};
+use crate::traps::{BOUNDED, LINEAR, Trap};
 
 pub type Table = fn(&Bench);
 
-pub const TABLES: [(&str, Table); 11] = [
+pub const TABLES: [(&str, Table); 12] = [
     ("joined", joined),
     ("applications", applications),
     ("editing", editing),
@@ -19,6 +20,7 @@ pub const TABLES: [(&str, Table); 11] = [
     ("wrappers", wrappers),
     ("phases", phases),
     ("scaling", scaling),
+    ("traps", traps),
     ("million", million),
     ("small", small),
     ("techniques", techniques),
@@ -177,6 +179,16 @@ fn scaling(bench: &Bench) {
         let [left, right] = [small, large].map(|it| cell(it, i32::from(!family.is_accepted())));
         let (time, memory) = (large.over(small), large.megabytes() / small.megabytes());
         println!("| `{}` | {left} | {right} | {time:.1} | {memory:.1} |", family.name);
+    }
+}
+
+fn traps(bench: &Bench) {
+    header(&["trap", "size", "a tenth of it", "that size", "time ratio"]);
+    for &Trap { name, program, size } in LINEAR.iter().chain(BOUNDED) {
+        let run = |size| bench.infer([bench.write(&format!("{name}_{size}.ra"), &program(size))]);
+        let [small, large] = bench.side_by_side([size / 10, size].map(run), 3);
+        let (left, right, ratio) = (cell(small, 0), cell(large, 0), large.over(small));
+        println!("| `{name}` | {size} | {left} | {right} | {ratio:.1} |");
     }
 }
 

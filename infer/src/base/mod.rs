@@ -1,7 +1,8 @@
-//! Indices, spans, sources, diagnostics, options and timings.
+//! Indices, spans, sources, diagnostics, options, budgets and timings.
 //!
 //! It must not know the language: no token, term or type.
 
+pub(crate) mod budget;
 pub(crate) mod diagnostic;
 pub(crate) mod flags;
 pub(crate) mod index;
@@ -13,3 +14,4 @@ pub(crate) mod span;
 pub(crate) mod spelling;
 pub(crate) mod stack;
 pub(crate) mod timings;
+pub(crate) mod turns;

@@ -21,6 +21,8 @@ pub struct Options {
     pub(crate) purpose: Purpose,
     /// By top-level statement, how far the search may go. The last holds for the rest too.
     pub(crate) efforts: Option<Arc<[Effort]>>,
+    /// The bytes of other analyses of the program that are in memory, which count against this one.
+    pub(crate) held: usize,
     /// Who chooses the arena of each unscoped allocation.
     pub arenas: Arenas,
     /// Who chooses the allocations that are freed.

@@ -1,15 +1,30 @@
 //! Doing independent work on all cores.
 
+use std::num::NonZeroUsize;
+
 use rayon::prelude::*;
+use rayon::{ThreadPool, ThreadPoolBuilder};
+
+use super::{budget, turns};
+
+/// A thread for each core, as far as the memory allows. There is none if threads are forbidden.
+pub(crate) fn pool() -> Option<ThreadPool> {
+    let asked = std::env::var("RAYON_NUM_THREADS").ok().and_then(|it| it.parse().ok());
+    let wanted = asked.or_else(|| std::thread::available_parallelism().ok());
+    let threads = wanted.map_or(1, NonZeroUsize::get).min(budget::threads());
+    ThreadPoolBuilder::new().num_threads(threads).build().ok()
+}
 
 /// What `work` makes of each item, in order. It does without threads if none can be started.
 pub(crate) fn map<T: Sync, R: Send>(items: &[T], work: impl Fn(&T) -> R + Sync) -> Vec<R> {
-    let spread = || items.par_iter().with_max_len(1).map(&work).collect();
+    turns::make_way();
+    let in_turn = |item| turns::among_others(|| work(item));
+    let spread = || items.par_iter().with_max_len(1).map(in_turn).collect();
     if rayon::current_thread_index().is_some() {
         return spread();
     }
-    match (items.len() > 1).then(|| rayon::ThreadPoolBuilder::new().build()) {
-        Some(Ok(pool)) => pool.install(spread),
+    match (items.len() > 1).then(pool).flatten() {
+        Some(pool) => pool.install(spread),
         _ => items.iter().map(&work).collect(),
     }
 }

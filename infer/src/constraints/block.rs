@@ -290,6 +290,10 @@ impl Generator<'_> {
         self.scope = atom.into();
         if let Some(source) = source {
             self.rebind(source, (atom, qty.ty));
+            // No written qualifier can tell it from its arena, unless one names it.
+            if !self.tree.binders[source].is_in_qualifier {
+                self.system.let_give_way(atom);
+            }
         }
         atom
     }

@@ -1,15 +1,15 @@
 //! The constraints of expressions: one arm a typing rule.
 
 use reach_core::{Base, UnaryOp};
-use reach_solver::{Atom, Var};
+use reach_solver::{Atom, Origin, Var};
 
 use super::choice::Part;
-use super::draft::DraftKind;
+use super::draft::{DraftId, DraftKind};
 use super::open::{Opening, Template};
 use super::place::Place;
 use super::reason::Reason;
 use super::types::{QTy, Ty, TyId};
-use super::{Generator, Value};
+use super::{Generator, NOWHERE, Value};
 use crate::shapes::signature;
 use crate::shapes::tree::{Node, NodeId, NodeKind, Placement, Shape, WrittenId};
 use crate::{Span, deeper};
@@ -82,23 +82,11 @@ impl Generator<'_> {
         let Node { ref kind, span, .. } = self.tree.nodes[node];
         let value = match (kind, self.out.types[expected]) {
             (NodeKind::Block(block), _) => deeper(|| self.block(block, expected, span)),
-            (&NodeKind::If(condition, then, otherwise), _) => deeper(|| {
-                let condition = self.check(condition, TyId::base(Base::Bool)).term;
-                let (then, otherwise) =
-                    (self.check(then, expected), self.check(otherwise, expected));
-                let origin = self.origin(Reason::Branch, span);
-                let kind = DraftKind::If {
-                    condition,
-                    then: then.term,
-                    otherwise: otherwise.term,
-                    ty: expected,
-                };
-                Value {
-                    term: self.draft(kind, span),
-                    ty: expected,
-                    qual: self.system.union(then.qual, otherwise.qual, origin),
-                }
-            }),
+            (NodeKind::If(..), _) => {
+                let mut parts = Vec::new();
+                let term = self.branches(node, expected, NOWHERE, &mut parts);
+                Value { term, ty: expected, qual: self.join(&parts) }
+            }
             (NodeKind::Function(function), Ty::Abs(_))
                 if self.is_literal(node, function, expected) =>
             {
@@ -112,6 +100,37 @@ impl Generator<'_> {
             _ => self.infer(node),
         };
         self.coerce(value, expected, self.site(node))
+    }
+
+    /// A chain of `else if`s, or its last branch, which `origin` chooses. Adds the qualifier of each
+    /// branch to `parts`, so that the whole chain takes one union.
+    fn branches(
+        &mut self,
+        node: NodeId,
+        expected: TyId,
+        origin: Origin,
+        parts: &mut Vec<(Var, Origin)>,
+    ) -> DraftId {
+        let Node { ref kind, span, .. } = self.tree.nodes[node];
+        let &NodeKind::If(condition, then, otherwise) = kind else {
+            let value = self.branch(node, expected, parts.len());
+            parts.push((value.qual, origin));
+            return value.term;
+        };
+        deeper(|| {
+            let condition = self.check(condition, TyId::base(Base::Bool)).term;
+            let then = self.branch(then, expected, parts.len());
+            let origin = self.origin(Reason::Branch, span);
+            parts.push((then.qual, origin));
+            let otherwise = self.branches(otherwise, expected, origin, parts);
+            self.draft(DraftKind::If { condition, then: then.term, otherwise, ty: expected }, span)
+        })
+    }
+
+    /// A branch or an arm that has `earlier` ones before it.
+    pub(super) fn branch(&mut self, node: NodeId, expected: TyId, earlier: usize) -> Value {
+        self.branch = (expected, earlier);
+        self.check(node, expected)
     }
 
     pub(super) fn constant(&mut self, kind: DraftKind, base: Base, span: Span) -> Value {

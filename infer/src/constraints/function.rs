@@ -38,6 +38,17 @@ struct Signature {
     prefix: usize,
 }
 
+/// From this many layers on, a signature is long.
+const LONG: usize = 96;
+
+impl Signature {
+    /// Whether each partial application is described by its function and its argument. Naming all
+    /// the earlier parameters in each would make the function's core cubic.
+    fn is_long(&self) -> bool {
+        self.layers.len() >= LONG
+    }
+}
+
 impl Generator<'_> {
     /// With `generalised`, the function gets quantifiers: for those type variables, and for each
     /// position of its signature that callers supply.
@@ -384,12 +395,13 @@ impl Generator<'_> {
     /// then observes nothing new, and dropping it changes no caller's type.
     fn layer_result(&mut self, signature: &Signature, index: usize) -> Var {
         let layer = signature.layers[index];
-        let role = if index < signature.prefix { Role::Partial(None) } else { Role::Value };
+        let is_partial = index < signature.prefix || signature.is_long();
+        let role = if is_partial { Role::Partial(None) } else { Role::Value };
         let position = Position::new(layer.parameter.into(), role)
             .inside_type_at(signature.outside)
             .result_of(layer.this);
         let result = self.system.open(position, NOWHERE);
-        if index < signature.prefix {
+        if is_partial {
             let this = self.system.singleton(layer.this);
             self.system.subset(this, result, NOWHERE);
         }
@@ -409,8 +421,14 @@ impl Generator<'_> {
         {
             if let Some(inner) = signature.layers.get(index + 1) {
                 qty.qual = self.layer_result(&signature, index);
-                self.system.sub(inner.capture, qty.qual, None, NOWHERE);
-                self.system.observe(inner.capture, capture, Extent::Atoms, None, NOWHERE);
+                // What is captured first is covered by the self-reference, and needs no name.
+                if signature.is_long() {
+                    self.system.observe(inner.capture, capture, Extent::Atoms, None, NOWHERE);
+                    self.system.sub(inner.capture, qty.qual, None, NOWHERE);
+                } else {
+                    self.system.sub(inner.capture, qty.qual, None, NOWHERE);
+                    self.system.observe(inner.capture, capture, Extent::Atoms, None, NOWHERE);
+                }
             }
             self.system.observe(domain.qual, capture, Extent::Atoms, None, observed);
             self.system.observe(qty.qual, capture, Extent::Atoms, None, observed);

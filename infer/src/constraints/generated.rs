@@ -11,6 +11,7 @@ use super::mode::{Mode, ModeId, Start, Version};
 use super::reason::{Provenance, Reason};
 use super::types::{QTy, TyId, Types};
 use super::units::Unit;
+use crate::base::budget::Budget;
 use crate::base::index::Table;
 use crate::shapes::tree::{self, BinderId, BinderKind, NodeId, Tree};
 use crate::{Diagnostic, Span};
@@ -75,6 +76,8 @@ pub(crate) struct Generated {
     pub(super) idle: [Atom; 2],
     /// What is left of [`WORK`] after the frozen units.
     pub(super) work: usize,
+    /// What the program may take, besides its syntax and its shapes.
+    pub budget: Budget,
     frozen: Lengths,
 }
 
@@ -189,6 +192,7 @@ impl Generated {
             fresh,
             idle,
             work: WORK + WORK_PER_NODE * tree.nodes.len(),
+            budget: Budget::of(tree.nodes.len()).less(tree.footprint()),
             frozen: Lengths::default(),
         };
         generated.frozen = generated.lengths();
@@ -213,6 +217,12 @@ impl Generated {
     pub(crate) fn atoms(&self) -> impl Iterator<Item = (BinderId, Atom)> {
         let originals = self.binders.iter().map(|(binder, &(atom, _))| (binder, atom));
         originals.chain(self.copies.iter().copied())
+    }
+
+    /// About how many bytes its tables have, with what hangs on their entries.
+    pub(crate) fn footprint(&self) -> usize {
+        64 * (self.drafts.len() + self.types.len())
+            + 24 * (self.places.len() + self.types.lengths().1)
     }
 
     pub(crate) fn atom_count(&self) -> usize {

@@ -1,6 +1,6 @@
 //! Functions that are made to fit a given type: literals in a context, and η-expansions.
 
-use reach_solver::{BinderKind, Extent, Role};
+use reach_solver::{BinderKind, Extent, Role, Var};
 
 use super::choice::{Decision, Part};
 use super::draft::{DraftKind, Literal};
@@ -11,6 +11,9 @@ use super::types::{Abs, AbsKind, Env, QTy, Ty, TyId};
 use super::{Frame, Generator, Value};
 use crate::shapes::tree::{BinderId, Function, NodeId, Parts, Shape, WrittenId};
 use crate::{Span, deeper};
+
+/// From this many branches on, the functions in them state their results directly.
+const MANY_BRANCHES: usize = 16;
 
 /// What a function says of itself, where the expected type says the rest.
 pub(super) struct Header {
@@ -137,6 +140,15 @@ impl Generator<'_> {
         };
         let domain = header.domain.unwrap_or(wanted.domain);
         let origin = self.origin(Reason::Bookkeeping, span);
+        // The result has what all the branches give, so a copy of it for each would be quadratic. If it
+        // can name all that is in scope, this one needs no self-reference, and can do without a copy.
+        let is_direct = self.branch.0 == expected
+            && self.branch.1 >= MANY_BRANCHES
+            && wanted.kind == AbsKind::Function
+            && self.system.is_result_at(wanted.result.qual, self.scope);
+        let wanted_result = wanted.result.qual;
+        let result =
+            QTy { qual: if is_direct { Var::EMPTY } else { wanted_result }, ..wanted.result };
         let capture = self.variable(Role::Capture, origin);
         let this = self.bind(self.scope, BinderKind::SelfReference, capture, header.this);
         let parameter =
@@ -150,16 +162,28 @@ impl Generator<'_> {
         );
         self.observe(domain.qual, Reason::Observation, span);
         let env = self.rename(Env::IDENTITY, wanted, this, parameter);
-        let abs = Abs {
+        let mut abs = Abs {
             kind: wanted.kind,
             this,
             parameter,
             domain,
-            result: self.instantiate_qualified(wanted.result, env, origin),
+            result: self.instantiate_qualified(result, env, origin),
         };
         let body = body(self, abs);
-        self.flow(body.qual, abs.result.qual, Reason::Return, self.result_span(body));
-        self.system.observe(abs.result.qual, capture, Extent::Atoms, Some(this), origin);
+        if is_direct {
+            let back = self.rename(
+                Env::IDENTITY,
+                Abs { result: wanted.result, ..abs },
+                wanted.this,
+                wanted.parameter,
+            );
+            let given = self.instantiate_qualifier(body.qual, back, origin);
+            self.flow(given, wanted_result, Reason::Return, self.result_span(body));
+            abs.result.qual = body.qual;
+        } else {
+            self.flow(body.qual, abs.result.qual, Reason::Return, self.result_span(body));
+            self.system.observe(abs.result.qual, capture, Extent::Atoms, Some(this), origin);
+        }
         (self.scope, self.frame) = outside;
         self.observe(capture, Reason::Bookkeeping, span);
         let literal =

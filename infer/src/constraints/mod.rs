@@ -43,6 +43,7 @@ use self::types::{QTy, TyId, TypeBinding, TypeBindingId};
 use self::units::Unit;
 use crate::base::index::Table;
 use crate::base::options::Avoidance;
+use crate::base::{budget, turns};
 use crate::shapes::too_large;
 use crate::shapes::tree::{BinderId, NodeId, Tree};
 use crate::{Code, Diagnostic, Options, Span};
@@ -56,7 +57,9 @@ pub(crate) fn begin(tree: &Tree, options: &Options) -> (Generated, System) {
     }
     let fresh = system.fresh(NOWHERE);
     let idle = [(); 2].map(|()| system.bind(Scope::ROOT, BinderKind::Opaque(None), fresh));
-    (Generated::new(tree, fresh, idle), system)
+    let mut generated = Generated::new(tree, fresh, idle);
+    generated.budget = generated.budget.less(options.held);
+    (generated, system)
 }
 
 /// Drafts `unit` with `decisions` on, in place of any earlier draft of it, and states its constraints.
@@ -93,6 +96,7 @@ pub(crate) fn generate(
         type_bindings: Table::default(),
         bounds: FxHashMap::default(),
         pinned: FxHashMap::default(),
+        branch: (TyId::top(), 0),
         span: Span::default(),
     };
     if let Some(patience) = generator.offer(Decision::Patience) {
@@ -101,6 +105,9 @@ pub(crate) fn generate(
     generator.top_level();
     generator.out.unit.work = generator.work;
 }
+
+/// The budget is looked at once in so many nodes of types.
+const AUDITED: usize = 1_024;
 
 /// The origin of what no explanation should mention.
 const NOWHERE: Origin = Origin(0);
@@ -139,6 +146,8 @@ struct Generator<'a> {
     bounds: FxHashMap<Atom, TyId>,
     /// The types of the closed `val`s that have been mentioned, as their users see them.
     pinned: FxHashMap<TyId, TyId>,
+    /// The type that the branch at hand is made to fit, and how many branches came before it.
+    branch: (TyId, usize),
     /// How many more type nodes are allowed.
     work: usize,
     /// The expression at hand, for errors that have no better place.
@@ -245,8 +254,34 @@ impl Generator<'_> {
             self.out.unit.diagnostics.push(too_large(self.span));
             self.work = 0;
         }
+        let before = self.work;
         self.work = self.work.saturating_sub(nodes);
+        if before / AUDITED != self.work / AUDITED {
+            let bytes = self.system.footprint() + self.out.footprint();
+            turns::grown_to(bytes);
+            if self.work > 0 && bytes > self.out.budget.bytes {
+                self.out.unit.diagnostics.push(budget::exhausted("inferring", self.span));
+                self.work = 0;
+            }
+        }
         self.work > 0
+    }
+
+    /// The variable for the union of `parts`, each with the origin that explains it.
+    fn join(&mut self, parts: &[(Var, Origin)]) -> Var {
+        let (mut joined, mut is_own) = (Var::EMPTY, false);
+        let mut first = NOWHERE;
+        for &(part, origin) in parts.iter().filter(|part| part.0 != Var::EMPTY) {
+            if joined == Var::EMPTY {
+                (joined, first) = (part, origin);
+            } else if part != joined {
+                if !std::mem::replace(&mut is_own, true) {
+                    joined = self.system.copy(joined, first);
+                }
+                self.system.subset(part, joined, origin);
+            }
+        }
+        joined
     }
 
     /// Raises the limit on types for `nodes` more than the source has.

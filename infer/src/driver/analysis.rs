@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use crate::base::options::Purpose;
 use crate::base::timings::Timings;
+use crate::base::{budget, turns};
 use crate::driver::placement::{self, Additions};
 use crate::driver::stable::{self, Written};
 use crate::driver::{link, verify};
@@ -96,6 +97,7 @@ pub(crate) fn as_written(text: &str, options: &Options) -> Analysis {
 
 /// The same without the checker, and so without core. No program is accepted on its word.
 pub(super) fn unchecked(text: &str, options: &Options) -> Analysis {
+    turns::grown_to(text.len().saturating_mul(budget::BYTES_PER_BYTE));
     let mut timings = Timings::default();
     let (ast, tree, mut diagnostics) = if is_lean(options) {
         front::lean(text, &options.links, &mut timings)
@@ -105,6 +107,7 @@ pub(super) fn unchecked(text: &str, options: &Options) -> Analysis {
     let is_past_limit = diagnostics.iter().any(|diagnostic| diagnostic.code == Code::Limit);
     let inferred =
         if is_past_limit { Err(Vec::new()) } else { search::infer(tree, options, &mut timings) };
+    let inferred = inferred.and_then(|it| report::excess(&it).map_or(Ok(it), |it| Err(vec![it])));
     let inferred = inferred.map_err(|errors| diagnostics.extend(errors)).ok();
     if let Some(inferred) = inferred.as_ref().filter(|_| options.purpose != Purpose::Names) {
         diagnostics.extend(blame::diagnostics(&ast, inferred));
@@ -150,6 +153,14 @@ impl Analysis {
         bindings
     }
 
+    /// The error if [the bindings](Self::bindings) are too large to be held `copies` times.
+    pub(crate) fn unlistable(&self, copies: usize) -> Option<Diagnostic> {
+        let mut error = report::excess_of_lists(self.inferred.as_ref()?, copies)?;
+        error.move_spans(|span| self.additions.original(span));
+        let links = &self.additions.links;
+        Some(if links.is_empty() { error } else { link::handed_out(error, links) })
+    }
+
     pub(crate) fn uses_recursive_data(&self) -> bool {
         self.checked.as_ref().is_some_and(reach_core::Checked::uses_recursive_data)
     }
@@ -174,7 +185,9 @@ impl Analysis {
                 let first = prepared.unwrap_or_else(|| {
                     report::annotations(&self.ast, inferred, report::Detail::Full)
                 });
-                stable::annotations(&self.text, &self.options, &self.ast, inferred, first)
+                let held = self.core.iter().map(|it| it.held + it.program.types.bytes()).sum();
+                let options = Options { held, ..self.options.clone() };
+                stable::annotations(&self.text, &options, &self.ast, inferred, first)
             }
             Some(inferred) => {
                 Written::whole(report::annotations(&self.ast, inferred, report::Detail::Full))
@@ -245,6 +258,8 @@ impl Analysis {
             ("solver steps", counts.steps),
             ("solver closure visits", counts.closure_visits),
             ("checker closure visits", self.checked.as_ref().map_or(0, |it| it.closure_visits())),
+            ("solver work", self.inferred.as_ref().map_or(0, |it| it.solution.work())),
+            ("checker work", self.checked.as_ref().map_or(0, |it| it.work())),
         ]
     }
 }

@@ -8,7 +8,9 @@ use reach_core::{
 use reach_solver::{Atom, Solution, Var};
 use rustc_hash::FxHashMap;
 
+use crate::base::budget::Budget;
 use crate::base::index::Table;
+use crate::base::turns;
 use crate::constraints::Generated;
 use crate::constraints::draft::{
     Block, Curried, Dependency, Draft, DraftId, DraftKind, Literal, Statement,
@@ -90,6 +92,8 @@ pub(crate) fn without_names(
         vars: vec![None; generated.atom_count()],
         types: vec![None; generated.types.len()].into(),
         heirs: FxHashMap::default(),
+        budget: Budget::of(drafts.len()).less(inferred.footprint()),
+        atoms: 0,
     };
     elaborator.out.program.reserve(drafts.len());
     elaborator.out.spans.reserve_exact(drafts.len());
@@ -97,6 +101,7 @@ pub(crate) fn without_names(
     elaborator.find_heirs();
     elaborator.declarations();
     elaborator.out.program.body = elaborator.block(&generated.body, Need::Fits);
+    elaborator.out.held = inferred.footprint() + elaborator.atoms * size_of::<core::Atom>();
     (elaborator.out, elaborator.vars)
 }
 
@@ -118,6 +123,9 @@ struct Elaborator<'a> {
     /// Where a function's first layers are dropped, the first one that is kept takes over the
     /// function's self-reference. This maps the one to the other.
     heirs: FxHashMap<Atom, Atom>,
+    budget: Budget,
+    /// The atoms of the wide qualifiers that it has made.
+    atoms: usize,
 }
 
 impl Elaborator<'_> {
@@ -153,6 +161,13 @@ impl Elaborator<'_> {
 
     fn qualifier(&mut self, qual: Var) -> Qualifier {
         let solution = self.solution;
+        let width = solution.atoms(qual).len();
+        if width > 2 {
+            self.atoms += width;
+            if self.is_past_budget() {
+                return Qualifier::empty();
+            }
+        }
         let mut atoms = solution.atoms(qual).map(|atom| {
             if atom == Atom::FRESH { core::Atom::Fresh } else { self.var(atom).into() }
         });
@@ -189,7 +204,21 @@ impl Elaborator<'_> {
     fn abstraction(&mut self, abs: Abs) -> TypeId {
         let (this, parameter) = (self.var(abs.this), self.var(abs.parameter));
         let (domain, result) = (self.qualified(abs.domain), self.qualified(abs.result));
+        if self.is_past_budget() {
+            return result.ty;
+        }
         self.out.program.types.abstraction(abs.kind.sort(), this, parameter, domain, result)
+    }
+
+    /// Past its budget, the program is finished with types that cost nothing, and is never checked.
+    fn is_past_budget(&mut self) -> bool {
+        let types = &self.out.program.types;
+        let bytes = types.bytes() + self.atoms * size_of::<core::Atom>();
+        turns::grown_to(bytes);
+        if bytes > self.budget.bytes || types.work() > self.budget.work {
+            self.out.cut_short.get_or_insert(self.out.spans.last().copied().unwrap_or_default());
+        }
+        self.out.cut_short.is_some()
     }
 
     fn add(&mut self, term: Term, span: Span) -> TermId {

@@ -17,6 +17,10 @@ pub(crate) struct NamedCore {
     pub parameters: Vec<Vec<VarName>>,
     /// Where each `val` and `def` has its name, if the program was read from text.
     pub vals: Vec<(Span, Var)>,
+    /// The bytes that inference and the terms hold while the program is checked.
+    pub held: usize,
+    /// Where elaboration ran out of its budget. The terms are all there, but not their types.
+    pub cut_short: Option<Span>,
 }
 
 /// A variable's preferred name. The printer changes it where two variables would be confused.

@@ -178,6 +178,11 @@ impl Inferred {
             && source.is_none_or(|it| self.tree.binders[it].symbol.is_none())
     }
 
+    /// About how many bytes it has.
+    pub(crate) fn footprint(&self) -> usize {
+        self.tree.footprint() + self.generated.footprint() + self.solution.footprint()
+    }
+
     /// The failures to report.
     pub(crate) fn faults(&self) -> Vec<&Failure> {
         self.units.iter().flat_map(|unit| &unit.faults).collect()

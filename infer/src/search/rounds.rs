@@ -1,7 +1,7 @@
 //! Generating and solving the constraints of one unit, again and again until the solver asks for no
 //! more choices.
 
-use reach_solver::{Failure, Solution};
+use reach_solver::{Allowance, Failure, Solution};
 
 use rustc_hash::FxHashMap;
 
@@ -9,10 +9,11 @@ use super::backtrack::Loci;
 use super::instances::Granted;
 use super::reference::Reference;
 use crate::base::timings::Timings;
+use crate::base::{budget, turns};
 use crate::constraints::mode::{Mode, ModeId};
 use crate::constraints::units::Unit;
 use crate::constraints::{Decision, Decisions, Generated, generate};
-use crate::shapes::tree::{BinderId, Tree};
+use crate::shapes::tree::{BinderId, Statement, Tree};
 use crate::{Code, Diagnostic, Options, Span};
 
 /// Any attempt may take this many rounds, and a small one as many more as fit in [`TOTAL_SIZE`].
@@ -20,6 +21,9 @@ const ROUNDS: u64 = 48;
 
 /// Variables and constraints, summed over the rounds of an attempt.
 const TOTAL_SIZE: usize = 10_000_000;
+
+/// So much of the solver's work counts as one more of those. Most rounds do far less for each.
+const WORK_PER_SIZE: u64 = 200;
 
 /// The units that are solved so far, and the last round of the present one.
 pub(super) struct Program<'a> {
@@ -43,6 +47,8 @@ pub(super) struct Search<'a, 'b> {
     pub spent: Spent,
     /// The rounds of all attempts.
     pub rounds: u64,
+    /// The most work that one round may take. It is the same for all, so that any can be revived.
+    fuel: u64,
     /// The number of the one that [`Self::program`] has.
     last: u64,
     /// While backtracking, the decisions against the guesses behind each round's conflicts.
@@ -111,7 +117,21 @@ impl<'a> Round<'a> {
 impl<'a, 'b> Search<'a, 'b> {
     pub(super) fn new(program: &'a mut Program<'b>, unit: &'a Unit) -> Self {
         let granted = Granted::new(unit);
-        Self { program, unit, granted, spent: Spent::default(), rounds: 0, last: 0, suspects: None }
+        let fuel = if program.options.ablation.is_none() {
+            program.generated.budget.work
+        } else {
+            u64::MAX / 2
+        };
+        Self {
+            program,
+            unit,
+            granted,
+            spent: Spent::default(),
+            rounds: 0,
+            fuel,
+            last: 0,
+            suspects: None,
+        }
     }
 
     pub(super) fn last(&self) -> Round<'_> {
@@ -134,6 +154,9 @@ impl<'a, 'b> Search<'a, 'b> {
     /// homeless quantifier fewer. Apart from all that, the budget ends it.
     pub(super) fn settle(&mut self, mut decisions: Decisions) -> Result<Settled, Halt> {
         loop {
+            if self.program.generated.budget.work == 0 {
+                return Err(Halt::TooLarge(exhausted(self.program.tree, self.unit).into()));
+            }
             decisions.extend(&self.granted.decisions);
             self.round(&decisions);
             self.rounds += 1;
@@ -199,12 +222,34 @@ impl<'a, 'b> Search<'a, 'b> {
             || decisions.iter().any(|decision| matches!(decision, Decision::Forbid(..)));
         let loci = has_loci.then(|| Loci::of(system, generated));
         loci.iter().for_each(|loci| loci.forbid(decisions, system));
+        let bytes = generated.budget.less(generated.footprint()).bytes;
+        let work = solution.work().saturating_add(self.fuel);
+        solution.allow(Allowance { bytes, work, on_growth: turns::grown_to });
         timings.time_part("solve", || match reference {
             Some(reference) => reference.solve_unit(solution),
             None => solution.solve_unit(),
         });
+        let worked = solution.work().saturating_sub(work - self.fuel);
+        self.spent.size += (worked / WORK_PER_SIZE) as usize;
+        // Backtracking has a budget of its own, so that mistakes do not use up that of the program.
+        if self.suspects.is_none() && options.ablation.is_none() {
+            generated.budget.work = generated.budget.work.saturating_sub(worked);
+        }
+        if solution.is_exhausted() {
+            generated.unit.diagnostics.push(exhausted(tree, self.unit));
+        }
         if let Some((suspects, loci)) = self.suspects.as_mut().zip(loci) {
             suspects.push(loci.suspects(solution));
         }
     }
+}
+
+/// The error for a budget that runs out in `unit`, at its last statement.
+fn exhausted(tree: &Tree, unit: &Unit) -> Diagnostic {
+    let node = match unit.statements.last().and_then(|&last| tree.body.statements.get(last)) {
+        Some(Statement::Val(val)) => Some(val.init),
+        Some(&Statement::Expr(node)) => Some(node),
+        None => tree.body.result,
+    };
+    budget::exhausted("inferring", node.map_or(Span::default(), |node| tree.nodes[node].span))
 }

@@ -27,6 +27,13 @@ impl Tree {
             && matches!(self.nodes[val.init].kind, NodeKind::Function(_))
     }
 
+    /// About how many bytes it has, with the syntax that it is from and the units that it is split into.
+    pub(crate) fn footprint(&self) -> usize {
+        64 * (self.nodes.len() + self.binders.len())
+            + 16 * self.shapes.len()
+            + 320 * self.body.statements.len()
+    }
+
     pub(crate) fn add_statement(&self, statement: &Statement, contents: &mut Contents) {
         match statement {
             Statement::Val(val) => {

@@ -7,6 +7,7 @@ use super::explicit::{self, Attempt};
 use super::statement::Ending;
 use super::tree::Tree;
 use super::{CONSTANTS, Shaper, WORK, WORK_PER_EXPRESSION};
+use crate::base::budget;
 use crate::base::index::Table;
 use crate::syntax::Part;
 use crate::syntax::ast::Ast;
@@ -42,7 +43,9 @@ pub(crate) enum InParts {
 pub(crate) fn infer_in_parts(parts: impl IntoIterator<Item = Part>, length: usize) -> InParts {
     let (mut ast, nothing) = (Ast::default(), Ast::default());
     let (mut idle, mut headers) = (Shaper::new(&nothing), Table::default());
-    let mut sample = Forecast::due(length);
+    // A text that may well be too long for the memory gets no room in advance.
+    let fits = length.saturating_mul(budget::BYTES_PER_BYTE) < budget::room();
+    let mut sample = if fits { Forecast::due(length) } else { usize::MAX };
     for part in parts {
         let (end, first) = (part.end, idle.tree.nodes.len());
         part.load_into(&mut ast);

@@ -97,6 +97,7 @@ impl<'a> Lexer<'a> {
         if self.text.len() > limits::FILE_SIZE {
             return Err(limits::file_too_large().into());
         }
+        let most = crate::base::budget::room() / limits::TOKEN_BYTES;
         loop {
             let token = self.token(&mut |_| {});
             tokens.push(token);
@@ -108,6 +109,9 @@ impl<'a> Lexer<'a> {
             if tokens.len() > limits::TOKENS {
                 let what = "tokens between two top-level definitions";
                 return Err(limits::exceeded(limits::TOKENS, what, token.span).into());
+            }
+            if tokens.len() > most {
+                return Err(limits::too_long(token.span).into());
             }
             match token.kind {
                 Kind::Val | Kind::Def if token.starts_line && brackets.open.is_empty() => {

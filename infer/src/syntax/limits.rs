@@ -15,6 +15,17 @@ pub(crate) const LENGTH: usize = 20_000;
 /// Syntax errors in a file.
 pub(crate) const ERRORS: usize = 10_000;
 
+/// About how many bytes a token and a statement take, up to the start of solving.
+pub(super) const TOKEN_BYTES: usize = 120;
+pub(super) const STATEMENT_BYTES: usize = 700;
+/// The syntax alone takes one part in so many of that.
+pub(super) const OUTLINE_SHARE: usize = 3;
+
+pub(super) fn too_long(span: Span) -> Diagnostic {
+    let message = "the program is too long for the memory that `infer` may use";
+    Diagnostic::new(Code::Limit, message, span, "the limit is reached here")
+}
+
 /// Says that there are more than `limit` of `what`.
 pub(super) fn exceeded(limit: usize, what: &str, span: Span) -> Diagnostic {
     Diagnostic::new(

@@ -13,6 +13,7 @@ mod imports;
 mod input;
 mod limits;
 mod limits_of_inference;
+mod limits_of_memory;
 mod lsp;
 mod manual;
 mod placement;

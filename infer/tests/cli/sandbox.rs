@@ -41,7 +41,21 @@ impl Sandbox {
 
     /// `infer` with `arguments`, which are split at spaces.
     pub fn command(&self, arguments: &str) -> Command {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_infer"));
+        self.prepare(Command::new(env!("CARGO_BIN_EXE_infer")), arguments)
+    }
+
+    /// The same with so many `megabytes` of address space, on a system that enforces that.
+    pub fn capped(&self, megabytes: usize, arguments: &str) -> Command {
+        if !cfg!(target_os = "linux") {
+            return self.command(arguments);
+        }
+        let script = format!("ulimit -v {megabytes}000 && exec \"$0\" \"$@\"");
+        let mut shell = Command::new("sh");
+        shell.args(["-c", &script, env!("CARGO_BIN_EXE_infer")]);
+        self.prepare(shell, arguments)
+    }
+
+    fn prepare(&self, mut command: Command, arguments: &str) -> Command {
         command.args(arguments.split_whitespace()).current_dir(self.0.path());
         for variable in ["RUST_LOG", "NO_COLOR", "CLICOLOR_FORCE"] {
             command.env_remove(variable);
@@ -75,14 +89,8 @@ pub fn piped(arguments: &str, program: impl AsRef<[u8]>) -> Ran {
 
 /// The same with at most 2 GB of address space, on a system that enforces that.
 pub fn capped(arguments: &str, program: &str) -> Ran {
-    if !cfg!(target_os = "linux") {
-        return piped(arguments, program);
-    }
-    let mut command = Command::new("sh");
-    command.args(["-c", "ulimit -v 2000000 && exec \"$0\" \"$@\" -", env!("CARGO_BIN_EXE_infer")]);
-    command.args(arguments.split_whitespace()).env_remove("RUST_LOG");
-    command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
-    finish(&mut command, program.as_bytes())
+    let sandbox = Sandbox::new();
+    finish(sandbox.capped(2_000, arguments).arg("-"), program.as_bytes())
 }
 
 /// A file of the repository.

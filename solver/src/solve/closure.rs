@@ -44,6 +44,11 @@ impl Reachability {
         self.forget();
     }
 
+    pub(super) fn bytes(&self) -> usize {
+        // A hash table is held twice while it grows.
+        (self.known.len() + self.settled.len()) * 5 * size_of::<(Atom, Atom)>()
+    }
+
     pub(super) fn forget(&mut self) {
         self.known = FxHashMap::default();
     }
@@ -194,18 +199,18 @@ impl Solver {
         walk.restart();
         walk.seen.insert(binder.index());
         walk.found.push(binder);
-        let mut next = 0;
+        let (mut next, mut cover) = (0, SmallVec::new());
         while let Some(&atom) = walk.found.get(next) {
             self.counts.closure_visits += 1;
-            if !(self.system.contains(var, atom)
-                || self.is_pure(atom)
-                || self.is_covered_by_self(atom, var)
-                || self
-                    .reachability
-                    .covers
-                    .get(&atom)
-                    .is_some_and(|cover| cover.iter().all(|&it| self.system.contains(var, it))))
+            let is_held = |atom: &Atom| self.system.contains(var, *atom);
+            if is_held(&atom) {
+                cover.push(atom);
+            } else if self.is_pure(atom) || self.is_covered_by_self(atom, var) {
+            } else if let Some(known) =
+                self.reachability.covers.get(&atom).filter(|known| known.iter().all(is_held))
             {
+                cover.extend_from_slice(known);
+            } else {
                 if oldest.is_none_or(|oldest| atom < oldest) || !self.can_unfold(atom) {
                     break;
                 }
@@ -218,20 +223,21 @@ impl Solver {
         let covered = next == walk.found.len();
         self.reachability.walks[0] = walk;
         if covered && next > 1 {
-            self.note_cover(binder, var);
+            self.note_cover(binder, var, cover);
         }
         covered
     }
 
-    /// Remembers that `var` covers `binder`, so that a chain of definitions is not walked for each.
-    fn note_cover(&mut self, binder: Atom, var: Var) {
-        let (variable, frozen) = (&self.system.vars[var], self.system.frozen.binders);
-        let atoms = || variable.set.atoms().filter(|&atom| atom != Atom::FRESH);
-        if variable.set.members().len() <= 4
-            && !variable.has_self
-            && atoms().chain([binder]).all(|it| it.index() < frozen)
-        {
-            self.reachability.covers.insert(binder, atoms().collect());
+    /// Remembers the atoms of `var` that cover `binder`, so that a chain of definitions is not walked
+    /// for each.
+    fn note_cover(&mut self, binder: Atom, var: Var, mut cover: SmallVec<[Atom; 4]>) {
+        if self.system.vars[var].has_self || binder.index() >= self.system.frozen.binders {
+            return;
+        }
+        cover.sort_unstable();
+        cover.dedup();
+        if cover.len() <= cover.inline_size() {
+            self.reachability.covers.insert(binder, cover[..].into());
         }
     }
 }

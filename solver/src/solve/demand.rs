@@ -9,6 +9,9 @@ use crate::system::constraint::Constraint;
 use crate::system::ids::{Atom, Choice, Var};
 use crate::system::variable::{BinderKind, Cause, Delivery, Kind, Role};
 
+/// From this many atoms on, a variable takes an arena sooner than another of its cells.
+const WIDE: usize = 16;
+
 /// Why an atom is demanded of a variable.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Demand {
@@ -122,9 +125,12 @@ impl Solver {
         let name = route.inward(&self.system, atom).filter(|&name| self.can_hold(route.base, name));
         let is_partial = matches!(role, Some(Role::Partial(_)));
         if route.base == target && name.is_some() && !is_partial {
-            self.add(atom, target, Cause::Delivery(delivery));
+            if !self.gives_way(delivery, target) {
+                self.add(atom, target, Cause::Delivery(delivery));
+            }
             return;
         }
+        self.scans += route.cost(&self.system);
         if self.is_covered_by_self(atom, target) {
             return;
         }
@@ -208,8 +214,38 @@ impl Solver {
         {
             self.flip(coercion);
         }
-        self.write(name, route, Cause::Delivery(delivery));
+        if !self.gives_way(delivery, route.base) {
+            self.write(name, route, Cause::Delivery(delivery));
+        }
         true
+    }
+
+    /// Demands the atom's qualifier in its place, if `var`, which would take the atom, is wide. That
+    /// loses nothing if `var` covers it already. Inside a type it is also done for a cell of an arena,
+    /// as a list that grows by a cell a line would otherwise name all the earlier cells in each line.
+    pub(super) fn gives_way(&mut self, delivery: Delivery, var: Var) -> bool {
+        let atom = self.atom(delivery);
+        if self.system.vars[var].set.members().len() < WIDE
+            || !self.system.binders[atom].may_give_way
+            || !self.can_unfold(atom)
+            || self.system.contains(var, atom)
+            || self.system.is_frozen(var)
+        {
+            return false;
+        }
+        let gives_way = match self.system.position(var).map(|position| position.role) {
+            Some(Role::Referent | Role::Instance | Role::Domain(_))
+                if self.system.own(atom).set.members().len() == 1 =>
+            {
+                true
+            }
+            Some(Role::Referent | Role::Instance | Role::Value) => self.is_covered(atom, var),
+            _ => false,
+        };
+        if gives_way {
+            self.unfold_for(Unfolder::Constraint(self.edges[delivery.edge].constraint), delivery);
+        }
+        gives_way
     }
 
     pub(super) fn unfold(&mut self, binder: Delivery, target: Var, demand: Demand) {

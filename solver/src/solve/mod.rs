@@ -6,6 +6,7 @@
 //!
 //! It must not know how a solution is read or explained.
 
+mod allowance;
 mod calls;
 mod classes;
 mod closure;
@@ -30,6 +31,7 @@ use std::collections::{BTreeSet, BinaryHeap};
 use fixedbitset::FixedBitSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+pub use self::allowance::Allowance;
 use self::calls::Calls;
 use self::classes::Classes;
 use self::closure::Reachability;
@@ -113,6 +115,13 @@ pub(crate) struct Solver {
     /// See [`crate::Solution::strained`].
     pub strained: BTreeSet<Atom>,
     pub counts: Counts,
+    /// How many replacements have been looked through.
+    scans: u64,
+    /// How many facts have been freed. The variables still have their atoms.
+    forgotten: usize,
+    pub allowance: Allowance,
+    /// The present unit has gone past the allowance, and is not solved.
+    pub is_exhausted: bool,
     stage: Stage,
     queue: BinaryHeap<Reverse<(ConstraintId, EdgeId)>>,
     queued: FixedBitSet,
@@ -156,6 +165,10 @@ impl Solver {
             hasty: FxHashMap::default(),
             strained: BTreeSet::new(),
             counts: Counts::default(),
+            scans: 0,
+            forgotten: 0,
+            allowance: Allowance::default(),
+            is_exhausted: false,
             stage: Stage::Stating,
             queue: BinaryHeap::new(),
             queued: FixedBitSet::new(),
@@ -194,6 +207,9 @@ impl Solver {
         if self.decide_remaining_domains() {
             self.sweep();
         }
+        if self.is_exhausted {
+            (self.stuck, self.breaches, self.flips) = Default::default();
+        }
         self.retract();
     }
 
@@ -212,6 +228,7 @@ impl Solver {
     /// Forgets all that is not frozen, except for the work that it took.
     pub(crate) fn roll_back(&mut self) {
         self.system.roll_back();
+        self.is_exhausted = false;
         self.domains.roll_back();
         self.scopes.truncate(self.system.frozen.binders);
         self.classes.truncate(self.system.frozen.vars);
@@ -226,6 +243,7 @@ impl Solver {
 
     pub(crate) fn forget_history(&mut self) {
         let System { constraints, facts, entries, .. } = &mut self.system;
+        self.forgotten += facts.len();
         (*constraints, *facts) = Default::default();
         entries.truncate(1);
         entries.shrink_to_fit();
@@ -304,6 +322,7 @@ impl Solver {
         }
         while let Some(&member) =
             self.system.vars[source].set.members().get(self.edges[id].cursor as usize)
+            && !self.is_exhausted
         {
             self.edges[id].cursor += 1;
             match kind {
@@ -369,6 +388,7 @@ impl Solver {
         }
         let mut reader = self.system.vars[var].readers;
         while let Some(edge) = reader {
+            self.scans += 1;
             self.enqueue(edge);
             reader = self.edges[edge].next_reader;
         }

@@ -7,9 +7,15 @@ use crate::system::constraint::{Constraint, Depth, Extent, Replacement};
 use crate::system::ids::{Atom, Choice, EdgeId, Subst, Var};
 use crate::system::variable::{BinderKind, Cause, Delivery, Kind};
 
+/// The allowance is looked at once in so many steps.
+const AUDITED: u64 = 256;
+
 impl Solver {
     pub(super) fn deliver(&mut self, delivery: Delivery) {
         self.counts.steps += 1;
+        if self.is_exhausted || self.counts.steps.is_multiple_of(AUDITED) && self.audit() {
+            return;
+        }
         let atom = self.atom(delivery);
         let cause = Cause::Delivery(delivery);
         match self.constraint(delivery.edge) {
@@ -83,6 +89,7 @@ impl Solver {
             }
             return;
         }
+        self.scans += u64::from(self.system.entries[subst].length / 2);
         let found =
             self.system.replacements(subst).enumerate().find(|(_, entry)| entry.binder == atom);
         let Some((age, entry)) = found else {
@@ -120,10 +127,15 @@ impl Solver {
     /// If the call on `edge` takes the growing rule, demands its overlap of the domain.
     pub(super) fn check_overlap(&mut self, edge: EdgeId) {
         let Constraint::Admit(call) = self.constraint(edge) else { return };
-        if !self.is_growing(call.domain) {
+        if !self.is_growing(call.domain) || self.is_exhausted {
             return;
         }
+        let visits = self.counts.closure_visits;
         let shared = self.overlap(call.argument, call.function);
+        if visits / AUDITED != self.counts.closure_visits / AUDITED && self.audit() {
+            return;
+        }
+        self.scans += shared.len() as u64;
         if shared.is_empty() {
             return self.note_disjoint(edge, call);
         }

@@ -41,6 +41,13 @@ impl Route {
         route
     }
 
+    /// About how many replacements a demand on the target looks through.
+    pub(super) fn cost(&self, system: &System) -> u64 {
+        let lengths = self.levels.iter().map(|&subst| u64::from(system.entries[subst].length));
+        let length: u64 = lengths.sum();
+        if self.levels.len() > 1 { length * (4 + length / 16) } else { length * 4 }
+    }
+
     /// What the base calls an atom of the target, if it can refer to it at all.
     pub(super) fn inward(&self, system: &System, atom: Atom) -> Option<Atom> {
         inward(system, &self.levels, atom)
@@ -121,6 +128,9 @@ impl Solver {
     }
 
     fn take(&mut self, way: Way, delivery: Delivery, route: &Route) -> bool {
+        if self.gives_way(delivery, way.value) {
+            return true;
+        }
         self.write(way.binder, route, Cause::Routed(delivery));
         self.add(self.atom(delivery), way.value, Cause::Delivery(delivery));
         true

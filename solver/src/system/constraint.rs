@@ -82,6 +82,8 @@ pub struct Entry {
     pub(crate) replacement: Replacement,
     /// The oldest binder that the whole substitution replaces.
     pub(crate) oldest: Atom,
+    /// How many replacements it has.
+    pub(crate) length: u32,
     /// The first constraint for which it is [sealed](crate::System::seal).
     pub(crate) sealed_from: u32,
     pub(crate) guard: Option<Guard>,

@@ -81,6 +81,7 @@ impl System {
             binder: Atom::FRESH,
             replacement: Replacement::Rename(Atom::FRESH),
             oldest: Atom(u32::MAX),
+            length: 0,
             sealed_from: u32::MAX,
             guard: None,
         };
@@ -131,6 +132,7 @@ impl System {
             is_quantifier: false,
             is_slack: false,
             is_screened: false,
+            may_give_way: false,
             is_shared: false,
             used: false,
             reached: false,
@@ -226,7 +228,9 @@ impl System {
     /// `subst`, and `replacement` for `binder` as well.
     pub fn extend(&mut self, subst: Subst, binder: Atom, replacement: Replacement) -> Subst {
         let oldest = self.entries[subst].oldest.min(binder);
-        let entry = Entry { rest: subst, binder, replacement, oldest, ..self.entries[subst] };
+        let length = self.entries[subst].length + 1;
+        let entry =
+            Entry { rest: subst, binder, replacement, oldest, length, ..self.entries[subst] };
         Subst::push(&mut self.entries, entry)
     }
 

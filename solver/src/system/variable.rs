@@ -101,6 +101,8 @@ pub struct Binder {
     pub(crate) is_slack: bool,
     /// See [`crate::System::screen`].
     pub(crate) is_screened: bool,
+    /// See [`crate::System::let_give_way`].
+    pub(crate) may_give_way: bool,
     /// The overlap of some call has it.
     pub(crate) is_shared: bool,
     /// Some variable other than its singleton holds it.

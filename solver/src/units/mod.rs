@@ -10,8 +10,8 @@ use rustc_hash::FxHashSet;
 pub use self::varying::Point;
 use crate::system::constraint::Entry;
 use crate::{
-    Atom, BinderKind, Breach, Choice, Constraint, Failure, Guard, Scope, Signature, Solution,
-    Subst, System, Var,
+    Allowance, Atom, BinderKind, Breach, Choice, Constraint, Failure, Guard, Role, Scope,
+    Signature, Solution, Subst, System, Var,
 };
 
 impl System {
@@ -43,6 +43,21 @@ impl System {
     /// Once the constraints so far are solved, decides all that `signature` leaves to its callers.
     pub fn close(&mut self, signature: Signature) {
         self.signatures.push((self.constraints.len(), signature));
+    }
+
+    /// Lets a wide variable take the qualifier of `binder` in its place, if that is one atom or is covered.
+    pub fn let_give_way(&mut self, binder: Atom) {
+        self.binders[binder].may_give_way = true;
+    }
+
+    /// Whether `var` is the open qualifier of a result, in a type that can name all of `scope`.
+    pub fn is_result_at(&self, var: Var, scope: Scope) -> bool {
+        self.position(var).is_some_and(|it| it.role == Role::Value && it.anchor == scope)
+    }
+
+    /// The bytes of its tables.
+    pub fn footprint(&self) -> usize {
+        self.bytes()
     }
 
     /// How many variables there are, and so the number of the next.
@@ -86,6 +101,26 @@ impl Solution {
     /// Solves the unit that has been stated.
     pub fn solve_unit(&mut self) {
         self.take_in();
+    }
+
+    /// Bounds what this and all later units take, together with those so far.
+    pub fn allow(&mut self, allowance: Allowance) {
+        self.solver.allowance = allowance;
+    }
+
+    /// Whether the unit has gone past the [allowance](Self::allow). It is then not solved.
+    pub fn is_exhausted(&self) -> bool {
+        self.solver.is_exhausted
+    }
+
+    /// The [work](Allowance::work) of all units and rounds so far.
+    pub fn work(&self) -> u64 {
+        self.solver.work()
+    }
+
+    /// The [bytes](Allowance::bytes) of its tables.
+    pub fn footprint(&self) -> usize {
+        self.solver.bytes()
     }
 
     /// The constraints of the unit that is not frozen.

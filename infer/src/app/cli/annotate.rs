@@ -17,7 +17,7 @@ use crate::driver::parts::{GRAIN, Parts};
 use crate::driver::stable::{Omission, Written};
 use crate::elaborate::core_text;
 use crate::present::render::{self, Signs, Warning};
-use crate::{Analysis, Options, Source, Span, analyze};
+use crate::{Analysis, Code, Diagnostic, Options, Source, Span, analyze};
 
 /// The most lines that a warning lists.
 const LINES_SHOWN: usize = 10;
@@ -118,8 +118,15 @@ impl Annotate {
         verdict.timings.push(("split", start.elapsed()));
         verdict.counts.push(("parts", parts.excerpts.len() as u64));
         let is_wanted = AtomicBool::new(self.has_output());
+        let is_past_limit = AtomicBool::new(false);
         let found = parallel::map(&parts.excerpts, |excerpt| {
+            // One limit ends all inference, so the other parts need not run into theirs.
+            if is_past_limit.load(Ordering::Relaxed) {
+                return Default::default();
+            }
             let analysis = parts.analyze(excerpt);
+            let is_limit = |error: &Diagnostic| error.code == Code::Limit;
+            is_past_limit.fetch_or(analysis.diagnostics().iter().any(is_limit), Ordering::Relaxed);
             let (mut own, start) = (Verdict::of_analysis(&analysis, Format::Short), Instant::now());
             is_wanted.fetch_and(own.diagnostics.is_empty(), Ordering::Relaxed);
             let written = is_wanted.load(Ordering::Relaxed).then(|| analysis.written());

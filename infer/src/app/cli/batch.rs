@@ -5,14 +5,16 @@ use std::sync::mpsc;
 
 use rayon::prelude::*;
 
+use crate::base::{parallel, turns};
+
 /// Does `work` on each item, and hands each result to `finish` as soon as those before it are done.
 pub(super) fn in_order<T: Sync, R: Send>(
     items: &[T],
     work: impl Fn(&T) -> R + Sync,
     mut finish: impl FnMut(&T, R),
 ) {
-    // Starting threads would take longer than one small file does, and may be forbidden.
-    let pool = if items.len() > 1 { rayon::ThreadPoolBuilder::new().build().ok() } else { None };
+    // Starting threads would take longer than one small file does.
+    let pool = (items.len() > 1).then(parallel::pool).flatten();
     let Some(pool) = pool else {
         return items.iter().for_each(|item| finish(item, work(item)));
     };
@@ -23,7 +25,7 @@ pub(super) fn in_order<T: Sync, R: Send>(
             let queue = items.iter().enumerate().par_bridge();
             // Sending fails only if `finish` panicked, which the scope passes on.
             let _ = queue.try_for_each_with(sender, |sender, (index, item)| {
-                sender.send((index, work(item)))
+                sender.send((index, turns::among_others(|| work(item))))
             });
         });
         let (mut waiting, mut next) = (BTreeMap::new(), 0);

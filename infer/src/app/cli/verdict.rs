@@ -89,6 +89,9 @@ impl Verdict {
     }
 
     pub(super) fn of_analysis(analysis: &Analysis, format: Format) -> Self {
+        if let Some(limit) = (format == Format::Json).then(|| analysis.unlistable(1)).flatten() {
+            return Self::rejected([analysis.diagnostics(), &[limit]].concat());
+        }
         let facts = || Facts {
             ty: analysis.result_type(),
             bindings: analysis.bindings(),

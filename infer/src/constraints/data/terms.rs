@@ -210,7 +210,7 @@ impl Generator<'_> {
         let (outside, mut statements) = (self.scope, Vec::new());
         let subject = self.stable(node, subject, &mut statements);
         let (inside, origin) = (self.scope, self.origin(Reason::Branch, span));
-        let mut qual = Var::EMPTY;
+        let mut parts = Vec::new();
         let arm = |arm: &tree::Arm| {
             let binder = |(index, binder): (usize, &Option<BinderId>)| {
                 let (binder, case) = ((*binder)?, arm.case?);
@@ -220,15 +220,16 @@ impl Generator<'_> {
                 Some(self.declare(BinderKind::Local, qty, Some(binder)))
             };
             let binders = arm.binders.iter().enumerate().map(binder).collect();
-            let mut body = self.check(arm.body, expected);
+            let mut body = self.branch(arm.body, expected, parts.len());
             if std::mem::replace(&mut self.scope, inside) != inside {
                 let exit = self.origin(Reason::Branch, self.result_span(body));
                 body.qual = self.system.leave(body.qual, inside, exit);
             }
-            qual = self.system.union(qual, body.qual, origin);
+            parts.push((body.qual, origin));
             Arm { case: arm.case, binders, body: body.term }
         };
         let draft = DataDraft::Match(subject.term, arms.iter().map(arm).collect(), expected);
+        let qual = self.join(&parts);
         let value = self.data_value(draft, QTy { ty: expected, qual }, span);
         self.close_block(outside, statements, value, span)
     }

@@ -91,7 +91,8 @@ fn confirmed(
         // What is printed must not depend on whether a reference solver can take the longer text, and
         // must not take a longer search than the text that it came from.
         let efforts = Some(inferred.efforts());
-        let options = &Options { solver: Solver::Fast, efforts, ..options.clone() };
+        let held = options.held + latest.as_ref().map_or(0, |_| inferred.footprint());
+        let options = &Options { solver: Solver::Fast, efforts, held, ..options.clone() };
         let mut levels = Levels::new(ast, inferred, rest.edits.clone());
         let accepted = loop {
             let mut edits = levels.edits();

@@ -11,6 +11,8 @@ use crate::shapes::tree::{BinderId, BinderKind, NodeKind};
 /// So many roots are followed at once. Listing all of them for each binding could take quadratic space.
 const BATCH: usize = u128::BITS as usize;
 
+type Places = smallvec::SmallVec<[u32; 4]>;
+
 /// The `val`s, `def`s and parameters of a solution, and who reaches whom.
 pub(super) struct Roots<'a> {
     inferred: &'a Inferred,
@@ -53,6 +55,9 @@ impl<'a> Roots<'a> {
 
     /// The bindings that reach other roots than their counterparts in `other`, in source order.
     pub(super) fn differing(&self, other: &Roots) -> Vec<(BinderId, Atom)> {
+        if self.nearest().is_some_and(|own| Some(own) == other.nearest()) {
+            return Vec::new();
+        }
         let mut places = Vec::new();
         for first in (0..self.bindings.len()).step_by(BATCH) {
             let (own, others) = (self.reach(first), other.reach(first));
@@ -62,6 +67,32 @@ impl<'a> Roots<'a> {
         places.sort_unstable();
         places.dedup();
         places.into_iter().filter_map(|place| self.bindings.get(place as usize).copied()).collect()
+    }
+
+    /// For each binding, whether it is fresh, and the places of the first fresh ones on its ways down,
+    /// if those are few. They determine all roots, and unlike those are not quadratic in a chain.
+    fn nearest(&self) -> Option<Vec<(bool, Places)>> {
+        let Inferred { generated, solution, .. } = self.inferred;
+        let mut fresh = vec![None; generated.atom_count()];
+        for (&(_, atom), place) in self.bindings.iter().zip(0..) {
+            fresh[atom.index()] = solution.is_fresh(atom).then_some(place);
+        }
+        let mut below = vec![Places::new(); fresh.len()];
+        for binder in solution.binders() {
+            let mut found = Places::new();
+            for atom in solution.atoms(solution.qualifier(binder)) {
+                match fresh[atom.index()] {
+                    Some(place) => found.push(place),
+                    None => found.extend_from_slice(&below[atom.index()]),
+                }
+            }
+            found.sort_unstable();
+            found.dedup();
+            below[binder.index()] = Some(found).filter(|found| found.len() <= BATCH)?;
+        }
+        let of =
+            |&(_, atom): &(_, Atom)| (fresh[atom.index()].is_some(), below[atom.index()].clone());
+        Some(self.bindings.iter().map(of).collect())
     }
 
     /// By place, the roots that a binding has among those from the place `first` on.

@@ -1,18 +1,26 @@
 //! Running the checker, and wording its refusal in the program's own names.
 
 use reach_core::{
-    Atom, Base, Checked, ConstructorId, Demand, Fault, Flaw, QType, Qualifier, Refusal,
-    SUBTYPING_FUEL, Shape, Sort, TypeId, Var, check,
+    Allowance, Atom, Base, Checked, ConstructorId, Demand, Fault, Flaw, QType, Qualifier, Refusal,
+    SUBTYPING_FUEL, Shape, Sort, TypeId, Var, check_within,
 };
 
 use super::print_type::{describe, describe_atoms, describe_qualifier};
+use crate::base::budget::{self, Budget};
+use crate::base::turns;
 use crate::elaborate::named::NamedCore;
 use crate::syntax::ast::Symbols;
 use crate::{Code, Diagnostic};
 
 /// Has the checker verify `core`. The diagnostic's code is `rule`, or `limit` if it ran out of fuel.
 pub(crate) fn verify(core: &mut NamedCore, symbols: &Symbols) -> Result<Checked, Diagnostic> {
-    check(&mut core.program).map_err(|refusal| Wording { core, symbols }.refusal(&refusal))
+    let Budget { bytes, work } = Budget::of(core.program.terms().len()).less(core.held);
+    if let Some(span) = core.cut_short {
+        return Err(budget::exhausted("checking", span));
+    }
+    let allowance = Allowance { bytes, work, on_growth: turns::grown_to };
+    check_within(&mut core.program, allowance)
+        .map_err(|refusal| Wording { core, symbols }.refusal(&refusal))
 }
 
 struct Wording<'a> {
@@ -23,6 +31,9 @@ struct Wording<'a> {
 impl Wording<'_> {
     fn refusal(&self, refusal: &Refusal) -> Diagnostic {
         let Refusal { term, rule, fault, .. } = refusal;
+        if *fault == Fault::TooCostly {
+            return budget::exhausted("checking", self.core.spans[term.index()]);
+        }
         let (message, label) = self.fault(fault);
         let code = if *fault == Fault::OutOfFuel { Code::Limit } else { Code::Rule };
         let span = self.core.spans[term.index()];

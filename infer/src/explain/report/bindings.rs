@@ -1,10 +1,9 @@
 //! What was inferred for each `val` and `def`.
 
-use std::rc::Rc;
-
-use reach_solver::{Atom, Solution, Var};
+use reach_solver::{Atom, Var};
 
 use super::printer::{Audience, Printer};
+use super::roots::Roots;
 use super::walk::{Visitor, walk_program};
 use crate::Span;
 use crate::constraints::types::QTy;
@@ -45,11 +44,7 @@ pub enum BindingKind {
 /// The bindings in source order, each with its atom.
 pub(crate) fn describe(ast: &Ast, inferred: &Inferred) -> Vec<(Binding, Atom)> {
     let printer = Printer::new(ast, inferred, Audience::Reader);
-    let mut describer = Describer {
-        printer,
-        roots: vec![None; inferred.generated.atom_count()],
-        bindings: Vec::new(),
-    };
+    let mut describer = Describer { printer, roots: Roots::new(inferred), bindings: Vec::new() };
     walk_program(&mut describer);
     describer.bindings.sort_by_key(|(binding, _)| binding.span);
     describer.bindings.dedup_by_key(|(binding, _)| binding.span);
@@ -101,8 +96,7 @@ impl Inferred {
 
 struct Describer<'a> {
     printer: Printer<'a>,
-    /// By atom, the fresh binders of its closure. An alias shares its original's.
-    roots: Vec<Option<Rc<[Atom]>>>,
+    roots: Roots,
     bindings: Vec<(Binding, Atom)>,
 }
 
@@ -126,7 +120,7 @@ impl<'a> Visitor<'a> for Describer<'a> {
         let mark = self.printer.names.mark();
         self.printer.declare(val.binder);
         let inferred = self.printer.inferred;
-        let mut roots = self.roots(atom, solution).to_vec();
+        let mut roots = self.roots.of(atom, solution).to_vec();
         roots.sort_by_key(|&root| solution.section(root));
         let (roots, reaches) = roots
             .into_iter()
@@ -138,35 +132,5 @@ impl<'a> Visitor<'a> for Describer<'a> {
         let kind = if binder.kind == BinderKind::Def { BindingKind::Def } else { BindingKind::Val };
         self.bindings
             .push((Binding { name, kind, span: binder.span, ty, qualifier, reaches, roots }, atom));
-    }
-}
-
-impl Describer<'_> {
-    fn roots(&mut self, of: Atom, solution: &Solution) -> Rc<[Atom]> {
-        let mut pending = vec![of];
-        while let Some(&atom) = pending.last() {
-            let reached =
-                || solution.atoms(solution.qualifier(atom)).filter(|&atom| atom != Atom::FRESH);
-            let depth = pending.len();
-            pending.extend(reached().filter(|atom| self.roots[atom.index()].is_none()));
-            if pending.len() > depth {
-                continue;
-            }
-            pending.pop();
-            let parts: Vec<_> =
-                reached().filter_map(|atom| self.roots[atom.index()].clone()).collect();
-            self.roots[atom.index()] = Some(match &parts[..] {
-                [only] if !solution.is_fresh(atom) => only.clone(),
-                _ => {
-                    let own = solution.is_fresh(atom).then_some(atom);
-                    let mut roots: Vec<_> =
-                        parts.iter().flat_map(|part| part.iter().copied()).chain(own).collect();
-                    roots.sort_unstable();
-                    roots.dedup();
-                    roots.into()
-                }
-            });
-        }
-        self.roots[of.index()].clone().unwrap_or_default()
     }
 }

@@ -11,7 +11,9 @@ mod general;
 mod header;
 mod names;
 mod printer;
+mod roots;
 mod same_type;
+mod size;
 mod walk;
 
 pub(crate) use self::annotate::{Annotations, Detail, annotations};
@@ -21,3 +23,4 @@ pub(crate) use self::bindings::{describe, result_type};
 pub(crate) use self::constraints::constraints;
 pub(crate) use self::header::general_types;
 pub(crate) use self::same_type::is_same_type;
+pub(crate) use self::size::{excess, excess_of_lists};

@@ -3,7 +3,6 @@
 mod bless;
 pub(crate) mod parse;
 
-use std::cell::LazyCell;
 use std::collections::BTreeMap;
 use std::fmt;
 
@@ -63,10 +62,13 @@ pub fn unmet_expectations(source: &Source) -> Vec<Unmet> {
         Some(Err(error)) => (None, Some(*error)),
         None => (None, None),
     };
-    let mut unmet = errors(source, &expectations, checked.diagnostics().iter().chain(&run_error));
-    let bindings = LazyCell::new(|| {
-        checked.analysis().map(|analysis| analysis.bindings()).unwrap_or_default()
-    });
+    let is_about_binding =
+        |it: &Expectation| matches!(it.claim, Claim::Reaches(_) | Claim::Type(_));
+    let listed = checked.analysis().filter(|_| expectations.iter().any(is_about_binding));
+    let limit = listed.and_then(|analysis| analysis.unlistable(2));
+    let found = checked.diagnostics().iter().chain(&run_error).chain(&limit);
+    let mut unmet = errors(source, &expectations, found);
+    let bindings = listed.filter(|_| limit.is_none()).map(|it| it.bindings()).unwrap_or_default();
     for expectation in &expectations {
         let binding = || first_binding(source, &bindings, expectation.line);
         let roots = || match checked.core() {

@@ -85,7 +85,11 @@ pub(crate) fn measure(
     times: Times,
 ) -> Program {
     let text = source.text();
-    let written = linked(text, &Options::default().at(source.name()), as_written);
+    let listable = |mut analysis: Analysis| {
+        analysis.diagnostics.extend(analysis.unlistable(configurations.len() + 1));
+        analysis
+    };
+    let written = listable(linked(text, &Options::default().at(source.name()), as_written));
     let run = match watch(&written, steps, Scrutiny::Roots) {
         None => Ran::NotRun,
         Some(run) if run.is_unsafe() => Ran::Unsafe,
@@ -99,7 +103,7 @@ pub(crate) fn measure(
     let written = annotations(erasures.iter().map(|edit| &text[edit.span.range()]));
     let outcome = |configuration: &Configuration| {
         let start = Instant::now();
-        let analysis = linked(text, &configuration.options(&source), without_suggestions);
+        let analysis = listable(linked(text, &configuration.options(&source), without_suggestions));
         let milliseconds = start.elapsed().as_micros() as f64 / 1e3;
         let diagnostics = analysis.diagnostics();
         let mut errors: Vec<_> = diagnostics.iter().map(|error| error.code.name()).collect();

@@ -25,6 +25,7 @@ use self::census::Census;
 use self::claims::Claims;
 use self::coverage::{Coverage, Reach};
 use self::races::{Access, Races};
+use crate::base::turns;
 use crate::elaborate;
 use crate::explain::report;
 use crate::{Analysis, Binding, Code, Span};
@@ -104,6 +105,14 @@ pub(crate) enum Scrutiny {
 }
 
 pub(crate) fn watch(analysis: &Analysis, steps: u64, scrutiny: Scrutiny) -> Option<Run> {
+    let mut limits = Limits::default();
+    limits.steps = steps;
+    let is_cramped =
+        |run: &Option<Run>| matches!(run, Some(Run { outcome: Err(Trap::MemoryLimit), .. }));
+    turns::run_in_turn(limits, |limits| watch_within(analysis, limits, scrutiny), is_cramped)
+}
+
+fn watch_within(analysis: &Analysis, limits: Limits, scrutiny: Scrutiny) -> Option<Run> {
     let is_runnable =
         |code| !matches!(code, Code::Syntax | Code::Type | Code::Unbound | Code::Limit);
     let inferred = analysis.inferred.as_ref()?;
@@ -120,8 +129,6 @@ pub(crate) fn watch(analysis: &Analysis, steps: u64, scrutiny: Scrutiny) -> Opti
         found: Found::default(),
         census: Census::default(),
     };
-    let mut limits = Limits::default();
-    limits.steps = steps;
     let outcome = evaluate(&core.program, limits, &mut monitor);
     if let Err(error) = outcome
         && error.trap == Trap::Freed

@@ -187,6 +187,23 @@ impl Shaper<'_> {
         fields.into_iter().map(|field| self.substitute(field, &by, span)).collect()
     }
 
+    /// The one at `index` among them, which has to be there.
+    pub(super) fn field_shape(
+        &mut self,
+        case: Case,
+        index: usize,
+        shape: ShapeId,
+        span: Span,
+    ) -> ShapeId {
+        let Shape::Data(head, list) = self.expose(shape) else { return ShapeId::error() };
+        let (Head::Declared(id), Some(constructor)) = (head, self.tree.constructor(case)) else {
+            return self.tree.lists[list][index];
+        };
+        let parameters = self.tree.declarations[id].parameters_of(ParameterSort::Type);
+        let by: Vec<_> = parameters.zip(self.tree.lists[list].iter().copied()).collect();
+        self.substitute(self.tree.written[constructor.fields[index].ty.written].shape, &by, span)
+    }
+
     /// Reports that the constructor or pattern at `span` has `given` fields.
     pub(super) fn wrong_count(&mut self, case: Case, given: usize, span: Span) -> NodeId {
         let Some(constructor) = self.tree.constructor(case) else { unreachable!("it is declared") };

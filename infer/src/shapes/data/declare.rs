@@ -23,7 +23,7 @@ impl Shaper<'_> {
             self.names.leave(mark);
         }
         if !self.failed {
-            self.tree.settle_plainness(&ids);
+            self.tree.settle_plainness(&ids, &mut self.work);
             self.fill_defaults(&ids);
         }
         for id in ids {

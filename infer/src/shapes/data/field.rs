@@ -85,13 +85,19 @@ impl Shaper<'_> {
             {
                 note = Some("it has several constructors, so a `match` takes it apart");
             }
-            Shape::Data(head, _) => {
+            Shape::Data(head, parts) => {
                 let (case, symbols) = (Case::only(head), &self.ast.symbols);
-                let fields = self.field_shapes(case, shape, name.span);
-                names.extend((0..fields.len()).map(|it| self.tree.field_name(head, it, symbols)));
-                if let Some(index) = names.iter().position(|field| field == text) {
-                    return Some((case, index, fields[index]));
+                let (count, index) = match self.tree.constructor(case).map(|it| &it.fields) {
+                    Some(all) => (all.len(), all.iter().position(|it| it.symbol == name.symbol)),
+                    None if head == Head::Tuple => {
+                        (self.tree.lists[parts].len(), component_index(text))
+                    }
+                    None => (0, None),
+                };
+                if let Some(index) = index.filter(|&index| index < count) {
+                    return Some((case, index, self.field_shape(case, index, shape, name.span)));
                 }
+                names.extend((0..count).map(|it| self.tree.field_name(head, it, symbols)));
             }
             Shape::Ref(_) => note = Some("a cell is read first, as in `(!cell).field`"),
             _ => note = Some("only records and tuples have fields"),

@@ -4,6 +4,7 @@
 //! agree with it. An outcome with no row left is a value that the `match` misses. An arm that
 //! several outcomes lead to is inferred once for each, so that it knows all that its own would.
 
+use indexmap::IndexMap;
 use reach_core::{Base, BinaryOp};
 
 use super::pattern::{Kind, Pattern, Test};
@@ -168,18 +169,25 @@ impl Shaper<'_> {
         if self.work == 0 {
             return self.error_node(too_large(matching.span));
         }
-        let mut outcomes = Vec::new();
+        // By outcome, the rows that ask for it. The others take any.
+        let (mut outcomes, mut others) = (IndexMap::new(), Vec::new());
         for row in &rows {
-            let found = row.place_of(variable).map(|place| row.tests[place]);
-            if let Some((_, test, parts, _)) = found
-                && outcomes.iter().all(|&(other, _)| other != test)
-            {
-                outcomes.push((test, parts));
+            self.work = self.work.saturating_sub(row.tests.len() + row.names.len());
+            match row.place_of(variable).map(|place| row.tests[place]) {
+                Some((_, test, parts, _)) => {
+                    outcomes.entry(test).or_insert((parts, Vec::new())).1.push(row)
+                }
+                None => others.push(row),
             }
         }
-        let untested = self.untested(test, &outcomes.iter().map(|it| it.0).collect::<Vec<_>>());
-        let outcomes = outcomes.into_iter().chain(untested.map(|test| (test, &[][..])));
-        let branches = outcomes.map(|(test, parts)| {
+        let untested = self.untested(test, |test| !outcomes.contains_key(test));
+        outcomes.extend(untested.map(|test| (test, (&[][..], Vec::new()))));
+        let branches = outcomes.into_iter().map(|(test, (parts, mut rows))| {
+            if self.work == 0 {
+                return (test, Vec::new(), self.error_node(too_large(matching.span)));
+            }
+            rows.extend(&others);
+            rows.sort_by_key(|row| row.arm);
             let (fields, body) = deeper(|| self.outcome(&rows, variable, test, parts, matching));
             (test, fields, body)
         });
@@ -229,9 +237,8 @@ impl Shaper<'_> {
         })
     }
 
-    /// An outcome like `test` that none of `tested` is. It stands for all such.
-    fn untested(&self, test: Test, tested: &[Test]) -> Option<Test> {
-        let is_new = |test: &Test| !tested.contains(test);
+    /// An outcome like `test` that no row asks for. It stands for all such.
+    fn untested(&self, test: Test, is_new: impl Fn(&Test) -> bool) -> Option<Test> {
         match test {
             Test::Case(Case { head, .. }) => {
                 (0..self.cases(head)).map(|index| Test::Case(Case { head, index })).find(is_new)
@@ -244,7 +251,7 @@ impl Shaper<'_> {
     /// What follows if `variable` passes `test`, and the variables for its fields.
     fn outcome(
         &mut self,
-        rows: &[Row],
+        rows: &[&Row],
         variable: BinderId,
         test: Test,
         parts: &[Pattern],
@@ -252,15 +259,13 @@ impl Shaper<'_> {
     ) -> (Vec<BinderId>, NodeId) {
         let fields: Vec<_> =
             parts.iter().map(|part| self.temporary(part.shape, part.span)).collect();
-        let rows = rows.iter().filter_map(|row| {
-            let Some(place) = row.place_of(variable) else { return Some(row.clone()) };
-            let (_, own, parts, _) = row.tests[place];
-            (own == test).then(|| {
-                let mut row = row.clone();
-                row.tests.remove(place);
+        let rows = rows.iter().map(|&row| {
+            let mut row = row.clone();
+            if let Some(place) = row.place_of(variable) {
+                let (_, _, parts, _) = row.tests.remove(place);
                 row.add(place, &fields, parts);
-                row
-            })
+            }
+            row
         });
         matching.path.push((variable, test, fields.clone()));
         let body = self.decide(rows.collect(), &fields, matching);

@@ -24,7 +24,7 @@ pub(super) enum Kind {
     Test(Test, Vec<Pattern>),
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Test {
     Case(Case),
     Bool(bool),

@@ -41,14 +41,16 @@ impl Tree {
     }
 
     /// Each of `group` starts as always plain, and conditions only grow until the fields add none.
-    pub(super) fn settle_plainness(&mut self, group: &[DeclarationId]) {
+    /// It stops early if it uses up `work`.
+    pub(super) fn settle_plainness(&mut self, group: &[DeclarationId], work: &mut usize) {
         let mut has_grown = true;
-        while std::mem::take(&mut has_grown) {
+        while std::mem::take(&mut has_grown) && *work > 0 {
             for &id in group {
                 let mut fields =
                     self.declarations[id].constructors.iter().flat_map(|it| &it.fields);
                 let mut needed = Vec::new();
                 let may_be = fields.try_for_each(|it| {
+                    *work = work.saturating_sub(1);
                     self.plain_if(self.written[it.ty.written].shape, &mut needed)
                 });
                 needed.sort_unstable();

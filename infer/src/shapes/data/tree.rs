@@ -15,14 +15,14 @@ id!(
 );
 id!(WrittenListId);
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Head {
     Tuple,
     Declared(DeclarationId),
 }
 
 /// A constructor, or that of tuples.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Case {
     pub head: Head,
     pub index: usize,

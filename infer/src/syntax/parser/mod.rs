@@ -73,6 +73,8 @@ struct Parser<'a> {
     ast: Ast,
     /// How many types have been handed on in earlier [parts](Part).
     earlier_types: usize,
+    /// About how many bytes the statements so far will take, with the tokens of earlier stretches.
+    footprint: usize,
     /// The names that the present file has given its imports.
     prefixes: FxHashSet<Symbol>,
     /// For an [`Outline`], each name so far after its offset.
@@ -94,6 +96,7 @@ impl<'a> Parser<'a> {
             type_depth: 0,
             ast: Ast::default(),
             earlier_types: 0,
+            footprint: 0,
             prefixes: FxHashSet::default(),
             names: None,
             diagnostics: Vec::new(),
@@ -110,6 +113,7 @@ impl<'a> Parser<'a> {
         let done = self.next.saturating_sub(1);
         self.tokens.drain(..done);
         self.next -= done;
+        self.footprint += done * limits::TOKEN_BYTES;
         self.lexer.extend(&mut self.tokens, &mut self.brackets).map_err(|error| {
             self.diagnostics.push(*error);
             Abandoned::File

@@ -1,6 +1,7 @@
 //! Statements, and the heads of functions.
 
 use super::{Abandoned, Breaks, Parsed, Parser};
+use crate::base::budget;
 use crate::syntax::ast::{
     Binder, ExprId, ExprKind, Function, List, ListKind, Parameter, Statement, StatementKind, TypeId,
 };
@@ -44,6 +45,14 @@ impl Parser<'_> {
                 return Ok(());
             }
             let (first, start) = (self.next, self.token().span);
+            self.footprint += limits::STATEMENT_BYTES;
+            let footprint = self.footprint + self.tokens.len() * limits::TOKEN_BYTES;
+            // An outline is only split, and its parts are solved a few at a time.
+            let share = if self.names.is_some() { limits::OUTLINE_SHARE } else { 1 };
+            if footprint / share > budget::room() {
+                self.diagnostics.push(limits::too_long(start));
+                return Err(Abandoned::File);
+            }
             let kind = match self.terminated_statement() {
                 Ok(kind) => kind,
                 Err(Abandoned::File) => return Err(Abandoned::File),

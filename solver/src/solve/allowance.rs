@@ -1,0 +1,64 @@
+//! Giving up on a unit that takes too much memory or work. Both are counted, never measured.
+
+use super::{Edge, Solver};
+use crate::system::System;
+use crate::system::constraint::{Entry, Stated};
+use crate::system::set::Member;
+use crate::system::variable::{Binder, Delivery, Fact, Position, Variable};
+
+/// What an atom that crosses a constraint counts for, where a step of a walk counts for 1.
+const STEP: u64 = 4;
+
+/// How much a solution may take in all.
+#[derive(Clone, Copy, Debug)]
+pub struct Allowance {
+    /// The bytes of its tables.
+    pub bytes: usize,
+    /// Its work, in steps of a walk.
+    pub work: u64,
+    /// This is told the bytes now and then.
+    pub on_growth: fn(usize),
+}
+
+impl Default for Allowance {
+    fn default() -> Self {
+        Self { bytes: usize::MAX, work: u64::MAX, on_growth: |_| {} }
+    }
+}
+
+impl System {
+    pub(crate) fn bytes(&self) -> usize {
+        // A set has room to grow, and an index.
+        self.facts.len() * (size_of::<Fact>() + 2 * size_of::<Member>())
+            + self.vars.len() * size_of::<Variable>()
+            + self.positions.len() * size_of::<Position>()
+            + self.binders.len() * size_of::<Binder>()
+            + self.entries.len() * size_of::<Entry>()
+            + self.constraints.len() * size_of::<Stated>()
+    }
+}
+
+impl Solver {
+    pub(crate) fn bytes(&self) -> usize {
+        // A delivery that is stuck is kept as a conflict and as a failure too.
+        self.system.bytes()
+            + self.forgotten * 2 * size_of::<Member>()
+            + self.edges.len() * 2 * size_of::<Edge>()
+            + (self.stuck.len() + self.waived.len()) * 12 * size_of::<Delivery>()
+            + self.reachability.bytes()
+    }
+
+    pub(crate) fn work(&self) -> u64 {
+        self.counts.steps * STEP + self.counts.closure_visits + self.scans
+    }
+
+    /// Tells whether the allowance is used up. From then on, the unit's constraints do nothing.
+    pub(super) fn audit(&mut self) -> bool {
+        let bytes = self.bytes();
+        (self.allowance.on_growth)(bytes);
+        if bytes > self.allowance.bytes || self.work() > self.allowance.work {
+            self.is_exhausted = true;
+        }
+        self.is_exhausted
+    }
+}
