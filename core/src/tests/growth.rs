@@ -1,7 +1,8 @@
 //! The checker's counted work, on programs whose closures are as long as they are.
 
 use super::notation::Source;
-use crate::check;
+use super::{accepts, has_type, refuses};
+use crate::{Allowance, Fault, check, check_within};
 
 /// Asserts that `start`, then `link` with `#` counting up from 1 and `@` one behind, then `end`,
 /// takes work that is near to linear in the number of links. Quadratic work would grow 64-fold.
@@ -78,4 +79,58 @@ fn long_chains_need_no_stack() {
     let mut source = Source::read(&text);
     let checked = check(&mut source.program).unwrap();
     assert_eq!(*checked.result(), source.qualified_type("[(Ref [(Ref Int) x0]) ♦]"));
+}
+
+#[test]
+fn a_chain_that_ends_in_one_arena() {
+    let link = "(val c# (at pool 0)) (val t# (: t@ [(Ref Int) t@ c#])) (: t# [Top pool c#])";
+    is_linear("(val pool (new 0)) (val t0 pool)", link, "");
+}
+
+#[test]
+fn past_its_allowance_the_checker_gives_up() {
+    let links: String =
+        (1..=20_000).map(|n| format!("(val x{n} (: x{} [Top x0]))", n - 1)).collect();
+    let mut program = Source::read(&format!("(val x0 (new 0)) {links}")).program;
+    let work = check(&mut program).unwrap().work();
+    let mut fault = |allowance| check_within(&mut program, allowance).err().map(|it| it.fault);
+    assert_eq!(fault(Allowance { work, ..Allowance::default() }), None);
+    assert_eq!(fault(Allowance { work: work / 2, ..Allowance::default() }), Some(Fault::TooCostly));
+    assert_eq!(fault(Allowance { bytes: 1_000, ..Allowance::default() }), Some(Fault::TooCostly));
+}
+
+// What the checker remembers to stay linear lets nothing more through.
+
+#[test]
+fn a_variable_is_below_its_arena_only_if_it_has_no_other() {
+    let start = "(val p (new 0)) (val q (new 0)) (val a (at p 0)) (val b (at q 0))";
+    accepts(&format!("{start} (val x (if true a p)) (: x [Top p])"));
+    refuses(&format!("{start} (val x (if true a b)) (: x [Top p])"), "t-sub: Excess x at x");
+    refuses(
+        &format!("{start} (val x (if true a b)) (val y (if true a x)) (: y [Top p])"),
+        "t-sub: Excess y at y",
+    );
+    refuses(&format!("{start} (val x (if true a (new 0))) (: x [Top p])"), "t-sub: Excess x at x");
+}
+
+#[test]
+fn a_wide_type_goes_out_of_scope_with_its_last_variable() {
+    let names: Vec<_> = (0..40).map(|n| format!("a{n}")).collect();
+    let cells: String = names.iter().map(|name| format!("(val {name} (new 0))")).collect();
+    let function = format!("(fun _ _ (Ref [Top local {}]) [] Int 0)", names.join(" "));
+    let inside = format!("{cells} {{(val local (new 0)) {function} {function} 0}}");
+    accepts(&inside);
+    refuses(&format!("{inside} {function}"), "t-abs: OutOfScope local at (fun …");
+}
+
+#[test]
+fn a_chain_of_branches_has_all_their_qualifiers() {
+    let start = "(val a (new 0)) (val b (new 0)) (val c (new 0))";
+    has_type(
+        &format!("{start} (if true a (if true b (if true (new 1) c)))"),
+        "[(Ref Int) ♦ a b c]",
+    );
+    has_type(&format!("{start} (if true (: a [Top a]) (if true (tup 1 2) (tup 3 4)))"), "[Top a]");
+    refuses(&format!("{start} (if true a (if 1 b c))"), "t-if: Not Base(Bool) at 1");
+    refuses(&format!("{start} (if true a (if true b 1))"), "t-if: BranchesDiffer at (if true b 1)");
 }
