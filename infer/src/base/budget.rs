@@ -9,7 +9,7 @@ use crate::{Code, Diagnostic, Span};
 
 /// The bytes that any program may have in tables, and those for each of its expressions.
 const BYTES: usize = 1_000 << 20;
-const BYTES_PER_NODE: usize = 2_000;
+const BYTES_PER_NODE: usize = 8_000;
 
 /// The same for work, in each of solving and checking. One counts for about an atom that is looked at.
 const WORK: u64 = 400_000_000;

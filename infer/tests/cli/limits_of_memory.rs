@@ -42,6 +42,12 @@ fn a_trap_of_any_size_is_accepted_or_past_a_limit() {
 }
 
 #[test]
+fn a_linear_trap_that_is_too_long_for_the_memory_is_past_a_limit() {
+    let table = (LINEAR[0].program)(if is_long() { 60_000 } else { 20_000 });
+    cramped("a.ra", &Sandbox::new().with("a.ra", table)).fails(1, TOO_MUCH);
+}
+
+#[test]
 fn each_phase_has_its_budget() {
     let stores = program_of("one-cell", 8_000);
     let held = stores.lines().filter(|line| !line.starts_with("val r"));

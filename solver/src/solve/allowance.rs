@@ -1,10 +1,10 @@
 //! Giving up on a unit that takes too much memory or work. Both are counted, never measured.
 
-use super::{Edge, Solver};
+use super::{Solver, Unfolder};
 use crate::system::System;
-use crate::system::constraint::{Entry, Stated};
+use crate::system::ids::Atom;
 use crate::system::set::Member;
-use crate::system::variable::{Binder, Delivery, Fact, Position, Variable};
+use crate::system::variable::Delivery;
 
 /// What an atom that crosses a constraint counts for, where a step of a walk counts for 1.
 const STEP: u64 = 4;
@@ -26,15 +26,22 @@ impl Default for Allowance {
     }
 }
 
+/// The bytes that `table` has reserved, and as many again if it is about to double.
+fn reserved<T>(table: &Vec<T>) -> usize {
+    let is_nearly_full = table.len() > table.capacity() - table.capacity() / 16;
+    (table.capacity() * size_of::<T>()) << u8::from(is_nearly_full)
+}
+
 impl System {
     pub(crate) fn bytes(&self) -> usize {
         // A set has room to grow, and an index.
-        self.facts.len() * (size_of::<Fact>() + 2 * size_of::<Member>())
-            + self.vars.len() * size_of::<Variable>()
-            + self.positions.len() * size_of::<Position>()
-            + self.binders.len() * size_of::<Binder>()
-            + self.entries.len() * size_of::<Entry>()
-            + self.constraints.len() * size_of::<Stated>()
+        self.facts.len() * 2 * size_of::<Member>()
+            + reserved(&self.facts)
+            + reserved(&self.vars)
+            + reserved(&self.positions)
+            + reserved(&self.binders)
+            + reserved(&self.entries)
+            + reserved(&self.constraints)
     }
 }
 
@@ -43,7 +50,8 @@ impl Solver {
         // A delivery that is stuck is kept as a conflict and as a failure too.
         self.system.bytes()
             + self.forgotten * 2 * size_of::<Member>()
-            + self.edges.len() * 2 * size_of::<Edge>()
+            + reserved(&self.edges)
+            + self.unfolded.capacity() * 2 * size_of::<(Atom, Unfolder)>()
             + (self.stuck.len() + self.waived.len()) * 12 * size_of::<Delivery>()
             + self.reachability.bytes()
     }
