@@ -4,13 +4,15 @@
 //! | --- | --- | --- |
 //! | [`Search::each_form`] | the unit has encoded data, and the parametric form fails | it has no more faults |
 //! | [`Search::with_slack`] | an overlap strains a parameter | it is accepted, or has fewer faults |
-//! | [`Search::with_loans`] | a failure is about what a callback is passed | it has fewer faults, or the general signature has the loan too |
+//! | [`Search::with_loans`] | a failure is about what a callback is passed | the general signature has the loan, or it has fewer faults, or as many and none in that callback |
 //! | [`Search::with_screens`] | a result reaches a parameter only by an overlap | as for slack, and the result does without |
 //! | [`Search::with_separation`] | two parameters overlap by way of a third | it has fewer faults |
 //! | [`Search::with_remedies`] | a failure has a remedy | it has the fewest faults |
 //! | [`Search::without_coercions`] | faults remain | it is accepted |
 //! | [`Search::with_sharing`] | faults remain, and some use has an instance | it is accepted |
 //! | [`Search::backtrack`] | faults remain, and a guess may be to blame | it is accepted |
+
+use std::cmp::Ordering;
 
 use rustc_hash::FxHashSet;
 
@@ -123,7 +125,16 @@ impl Search<'_, '_> {
             let is_due = loans.iter().any(|&loan| round.is_in_general_signature(loan));
             let Some(Ok(next)) = (!loans.is_empty()).then(|| self.attempt(&lending)) else { break };
             last = next.settled.clone();
-            if is_due || next.settled.faults < outcome.settled.faults {
+            // Of as many faults, those that are left once a loan has done its work are the real ones.
+            let is_better = match next.settled.faults.cmp(&outcome.settled.faults) {
+                Ordering::Less => true,
+                Ordering::Equal => {
+                    let blamed = self.revive(&last).loans();
+                    loans.iter().any(|loan| !blamed.contains(loan))
+                }
+                Ordering::Greater => false,
+            };
+            if is_due || is_better {
                 (outcome, *form) = (next, lending.clone());
             }
         }

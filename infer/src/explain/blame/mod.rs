@@ -87,6 +87,8 @@ fn without_aftermath(reports: Vec<Report>) -> Vec<Diagnostic> {
     let exits: FxHashMap<_, _> = exits.map(|exit| (exit.subject, exit.offence.span.end)).collect();
     let stores = escapes().filter(|report| report.offence.reason != Reason::Exit);
     let stores: FxHashMap<_, _> = stores.map(|store| (store.subject, store.offence.span)).collect();
+    let mut places: Vec<_> = escapes().map(|report| report.offence.span).collect();
+    places.sort_unstable();
     let is_aftermath = |Report { error, kind, subject, offence }: &Report| match error.code {
         // One call can both store a cell and give it back.
         Code::Escape if offence.reason == Reason::Exit => {
@@ -95,7 +97,12 @@ fn without_aftermath(reports: Vec<Report>) -> Vec<Diagnostic> {
         }
         Code::Escape => exits.get(subject).is_some_and(|&exit| exit <= offence.span.start),
         // It can widen the signatures that it goes through, and with them their other calls' overlaps.
-        Code::Unnameable => has_escape && *kind == FailureKind::Overlap,
+        Code::Unnameable if *kind == FailureKind::Overlap => has_escape,
+        // Nor has a part of the escaping value a name where that goes.
+        Code::Unnameable => {
+            let before = places.partition_point(|place| place.start <= offence.span.start);
+            places[..before].last().is_some_and(|place| place.contains(offence.span))
+        }
         _ => false,
     };
     reports
