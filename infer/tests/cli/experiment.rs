@@ -191,6 +191,20 @@ fn a_difference_on_the_page_leads_to_its_line() {
 }
 
 #[test]
+fn so_does_one_from_a_baseline() {
+    let run = "experiment . --configuration default";
+    let sandbox = Sandbox::new().with("a.ra", CHOICE.replace("else b", "else a")).with("b.ra", "1");
+    let old = sandbox.infer(&format!("{run} --format json")).success();
+    let sandbox = sandbox.with("old.json", old).with("a.ra", CHOICE);
+    std::fs::remove_file(sandbox.path("b.ra")).unwrap();
+    sandbox.infer(&format!("{run} --baseline old.json --report r.html")).fails(1, "regressions: 1");
+    let page = sandbox.text("r.html");
+    for part in ["from the baseline", "href=\"#p0-3\"", "b.ra</code> has vanished"] {
+        assert!(page.contains(part), "{page}");
+    }
+}
+
+#[test]
 fn no_pairs_are_gained_where_no_program_is_compared() {
     let sandbox = Sandbox::new().with("a.ra", NESTED);
     let tables = sandbox.infer("experiment a.ra --configuration default,place-arenas").success();

@@ -12,7 +12,7 @@ use super::console::{Console, Status, reason};
 use super::inputs::{self, Input, ReadError};
 use super::{batch, files, panics};
 use crate::driver::dialect::Dialect;
-use crate::lab::experiment::baseline::Baseline;
+use crate::lab::experiment::baseline::{Baseline, Comparison};
 use crate::lab::experiment::table::{self, Extent};
 use crate::lab::experiment::{
     self, Configuration, Program, Switch, Times, data, difference, html, latex, measure,
@@ -134,12 +134,18 @@ impl Experiment {
             Format::Json => data::json(&experiment),
             Format::Latex => latex::tables(&experiment, extent),
         });
+        let mut comparison = baseline.map(|baseline| baseline.compare(&experiment));
+        if let Some(comparison) = &mut comparison {
+            // A file that still exists was only left out of this experiment.
+            comparison.missing.retain(|path| !Path::new(path).exists());
+        }
         if let Some(path) = &self.report
-            && let Err(message) = files::write_report(path, &html::page(&experiment))
+            && let Err(message) =
+                files::write_report(path, &html::page(&experiment, comparison.as_ref()))
         {
             status = status.max(console.error(&message));
         }
-        Ok(status.max(baseline.map_or(status, |baseline| gate(&baseline, &experiment, console))))
+        Ok(status.max(comparison.map_or(status, |it| gate(&it, &experiment, console))))
     }
 
     fn conduct(&self, inputs: &[Input], console: &mut Console) -> (experiment::Experiment, Status) {
@@ -214,14 +220,16 @@ fn read_baseline(path: &Path) -> Result<Baseline, String> {
     baseline.map_err(|why| format!("cannot read the baseline {}: {why}", path.display()))
 }
 
-fn gate(baseline: &Baseline, experiment: &experiment::Experiment, console: &mut Console) -> Status {
-    let comparison = baseline.compare(experiment);
+fn gate(
+    comparison: &Comparison,
+    experiment: &experiment::Experiment,
+    console: &mut Console,
+) -> Status {
     if comparison.compared == 0 {
         return console.error("the baseline has none of these paths under these configurations");
     }
-    // A file that still exists was only left out of this experiment.
-    let vanished = comparison.missing.iter().filter(|path| !Path::new(path).exists());
-    let vanished: Vec<_> = vanished.map(|path| format!("{path}: vanished")).collect();
+    let vanished: Vec<_> =
+        comparison.missing.iter().map(|path| format!("{path}: vanished")).collect();
     for line in comparison.regressions.iter().chain(&comparison.improvements).chain(&vanished) {
         console.eprint(&format!("{}\n", render::printable(line)));
     }

@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use serde::Deserialize;
 
 use super::data::VERSION;
-use super::difference::{Direction, differences};
+use super::difference::{Difference, Direction, differences};
 use super::{Experiment, Roots};
 
 /// What the comparison needs of a stored experiment.
@@ -38,6 +38,8 @@ pub(crate) struct Comparison {
     pub improvements: Vec<String>,
     /// The paths that only the baseline has.
     pub missing: Vec<String>,
+    /// The losses and the gains, each with the index of its program.
+    pub(super) differences: Vec<(usize, Difference)>,
 }
 
 impl Baseline {
@@ -60,7 +62,7 @@ impl Baseline {
         let stored: FxHashMap<_, _> =
             self.programs.iter().map(|program| (key(&program.path), program)).collect();
         let mut comparison = Comparison::default();
-        for program in &experiment.programs {
+        for (index, program) in experiment.programs.iter().enumerate() {
             let Some(stored) = stored.get(&key(&program.path)) else { continue };
             let with_stored = program.results.iter().filter_map(|new| {
                 Some((
@@ -77,6 +79,7 @@ impl Baseline {
                         Direction::Gain => &mut comparison.improvements,
                     };
                     lines.push(difference.at(&program.path));
+                    comparison.differences.push((index, difference));
                 }
             }
         }

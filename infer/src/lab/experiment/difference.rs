@@ -18,8 +18,10 @@ pub(super) struct Difference {
     pub direction: Direction,
     /// The binding's, or `None` for the verdict.
     pub line: Option<u32>,
+    /// For a verdict, that of the error which comes or goes, if it is known.
+    pub error_line: Option<u32>,
     pub change: String,
-    configuration: String,
+    pub configuration: String,
 }
 
 impl Difference {
@@ -34,6 +36,7 @@ pub(super) fn differences(was_accepted: bool, old: &[Roots], new: &Outcome) -> V
     let difference = |direction, line, change: String| Difference {
         direction,
         line,
+        error_line: new.error_line,
         change,
         configuration: new.configuration.clone(),
     };

@@ -1,6 +1,7 @@
 //! An experiment as one page, which has no script and loads nothing.
 
-use super::difference::{self, Direction};
+use super::baseline::Comparison;
+use super::difference::{self, Difference, Direction};
 use super::table::{self, Table};
 use super::{Experiment, Program, chart};
 use crate::present::render::junit::escape;
@@ -18,7 +19,7 @@ const HEAD: &str = concat!(
 /// A longer program is shown up to about here.
 const SOURCE_BYTES: usize = 20_000;
 
-pub(crate) fn page(experiment: &Experiment) -> String {
+pub(crate) fn page(experiment: &Experiment, baseline: Option<&Comparison>) -> String {
     let totals = experiment.totals();
     let mut page = format!(
         "{HEAD}<p>Programs: {}. Configurations: {}. The checker verified every accepted result.</p>\n",
@@ -33,6 +34,7 @@ pub(crate) fn page(experiment: &Experiment) -> String {
     }
     let names: Vec<_> = totals.iter().map(|total| total.configuration.as_str()).collect();
     page += &differences(experiment);
+    page.extend(baseline.map(|comparison| since_baseline(experiment, comparison)));
     page += &format!(
         "<h2>Programs</h2>\n<p class=\"note\">✓ is accepted and ✗ rejected, under {} in that order. \
          Open a program for its measures and its text.</p>\n",
@@ -42,42 +44,66 @@ pub(crate) fn page(experiment: &Experiment) -> String {
     page + "</body>\n</html>\n"
 }
 
-/// A list for each configuration. Each entry leads to its line, and a browser opens the program that
-/// a link leads into.
+/// A list for each configuration but the first.
 fn differences(experiment: &Experiment) -> String {
     let [first, others @ ..] = &experiment.configurations[..] else { return String::new() };
-    let mut lists = String::new();
-    for (index, configuration) in (1..).zip(others) {
-        let (mut items, mut losses, mut gains) = (String::new(), 0, 0);
+    let lists = (1..).zip(others).map(|(index, configuration): (usize, _)| {
+        let mut entries = Vec::new();
         for (number, program) in experiment.programs.iter().enumerate() {
             let (old, new) = (&program.results[0], &program.results[index]);
-            let shown = lines(program).count() as u32;
-            for difference in difference::differences(old.accepted, &old.bindings, new) {
-                let line = difference.line.or(new.error_line).or(old.error_line).unwrap_or(1);
-                let (class, count) = match difference.direction {
-                    Direction::Loss => ("loss", &mut losses),
-                    Direction::Gain => ("gain", &mut gains),
-                };
-                *count += 1;
-                items += &format!(
-                    "<li class=\"{class}\"><a href=\"#p{number}-{}\">{}:{line}</a> {}</li>\n",
-                    line.min(shown),
-                    escape(&program.path),
-                    with_code(&difference.change),
-                );
+            for it in difference::differences(old.accepted, &old.bindings, new) {
+                entries.push((
+                    number,
+                    Difference { error_line: it.error_line.or(old.error_line), ..it },
+                ));
             }
         }
-        lists += &format!(
-            "<details><summary>{} <span class=\"note\">losses: {losses}, gains: {gains}</span>\
-             </summary>\n<ul class=\"differences\">\n{items}</ul></details>\n",
-            configuration.name()
+        list(experiment, &configuration.name(), entries.iter())
+    });
+    match lists.collect::<String>() {
+        lists if lists.is_empty() => lists,
+        lists => format!("<h2>Differences from {}</h2>\n{lists}", first.name()),
+    }
+}
+
+fn since_baseline(experiment: &Experiment, comparison: &Comparison) -> String {
+    let mut html = String::from("<h2>Differences from the baseline</h2>\n");
+    for name in experiment.configurations.iter().map(|it| it.name()) {
+        let entries = comparison.differences.iter().filter(|(_, it)| it.configuration == name);
+        html += &list(experiment, &name, entries);
+    }
+    let vanished = |path: &String| format!("<p><code>{}</code> has vanished.</p>\n", escape(path));
+    html.extend(comparison.missing.iter().map(vanished));
+    html
+}
+
+/// Each entry, which has the index of its program, leads to its line. A browser opens the program
+/// that a link leads into.
+fn list<'a>(
+    experiment: &Experiment,
+    title: &str,
+    entries: impl Iterator<Item = &'a (usize, Difference)>,
+) -> String {
+    let (mut items, mut losses, mut gains) = (String::new(), 0, 0);
+    for (number, difference) in entries {
+        let program = &experiment.programs[*number];
+        let line = difference.line.or(difference.error_line).unwrap_or(1);
+        let (class, count) = match difference.direction {
+            Direction::Loss => ("loss", &mut losses),
+            Direction::Gain => ("gain", &mut gains),
+        };
+        *count += 1;
+        items += &format!(
+            "<li class=\"{class}\"><a href=\"#p{number}-{}\">{}:{line}</a> {}</li>\n",
+            lines(program).take(line as usize).count(),
+            escape(&program.path),
+            with_code(&difference.change),
         );
     }
-    if lists.is_empty() {
-        lists
-    } else {
-        format!("<h2>Differences from {}</h2>\n{lists}", first.name())
-    }
+    format!(
+        "<details><summary>{title} <span class=\"note\">losses: {losses}, gains: {gains}</span>\
+         </summary>\n<ul class=\"differences\">\n{items}</ul></details>\n"
+    )
 }
 
 /// `text`, with what it quotes as code.
