@@ -1,7 +1,9 @@
 //! What holds of placing arenas and scopes on every program.
 
 use reach_infer::test_support::{Features, arenas, monitor, random_program, unscoped};
-use reach_infer::{Analysis, Arenas, Code, Edit, Options, Scopes, Source, Span, analyze};
+use reach_infer::{
+    Analysis, Arenas, Binding, BindingKind, Code, Edit, Options, Scopes, Source, Span, analyze,
+};
 use reach_tests::corpus::{self, render};
 use reach_tests::fault::{Fault, seeds, survey};
 
@@ -109,6 +111,22 @@ fn two_runs_of_a_program_stay_separate() {
             accepted(&twice, &with(Arenas::Placed, &twice))
         });
     }
+}
+
+#[test]
+fn a_definition_that_reached_nothing_still_does() {
+    let applied = for_all(400, Lifetimes::None, |source| {
+        let [before, after] = [Arenas::Written, Arenas::Placed].map(|it| with(it, source));
+        let mut closed = before.bindings();
+        closed.retain(|it| it.kind == BindingKind::Def && it.reaches.is_empty());
+        let is_grown =
+            |now: &Binding| !now.reaches.is_empty() && closed.iter().any(|it| it.span == now.span);
+        match after.bindings().into_iter().find(is_grown) {
+            Some(grown) => Err(Fault::new("a definition has a root", format!("{grown:?}"))),
+            None => Ok(!before.diagnostics().is_empty() && !closed.is_empty()),
+        }
+    });
+    assert!(applied > 0);
 }
 
 #[test]

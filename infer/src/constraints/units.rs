@@ -5,7 +5,7 @@
 //! units are the strongly connected components of that order.
 
 use reach_core::ParameterSort;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::closing::closings;
@@ -37,7 +37,7 @@ struct Item {
     nodes: usize,
     mentions: SmallVec<[usize; 4]>,
     has_encoding: bool,
-    /// It writes a qualifier on a base type.
+    /// It writes a qualifier on a base type, or a generic function may put one there.
     tracks_bases: bool,
 }
 
@@ -83,7 +83,7 @@ fn items(tree: &Tree) -> Vec<Item> {
     let statements = &tree.body.statements;
     let mut indices = FxHashMap::default();
     let mut items = Vec::<Item>::with_capacity(statements.len() + 1);
-    let mut contents = Contents::default();
+    let (mut contents, mut stores_part) = (Contents::default(), FxHashMap::default());
     let last = tree.body.result.map(Statement::Expr);
     for (index, statement) in statements.iter().chain(&last).enumerate() {
         tree.add_statement(statement, &mut contents);
@@ -100,6 +100,12 @@ fn items(tree: &Tree) -> Vec<Item> {
                     .as_ref()
                     .is_some_and(|it| it.is_fresh || !it.binders.is_empty());
         }
+        for generic in contents.at_plain.drain(..) {
+            if let Shape::Forall { var, body, .. } = tree.shapes[generic] {
+                item.tracks_bases |=
+                    *stores_part.entry(var).or_insert_with(|| may_store_part(tree, var, body));
+            }
+        }
         for &mention in &item.mentions {
             item.has_encoding |= items[mention].has_encoding;
             item.tracks_bases |= items[mention].tracks_bases;
@@ -111,6 +117,35 @@ fn items(tree: &Tree) -> Vec<Item> {
         items.push(item);
     }
     items
+}
+
+/// Whether `var` is both what a cell of `shape` holds, and a part of data that can reach more. A
+/// generic function takes that part out with all that the data reaches, even if it is a number.
+fn may_store_part(tree: &Tree, var: BinderId, shape: ShapeId) -> bool {
+    let is_var = |&part: &ShapeId| tree.shapes[part] == Shape::Var(var);
+    let (mut pending, mut seen) = (vec![shape], FxHashSet::default());
+    let (mut is_held, mut is_part) = (false, false);
+    while let Some(shape) = pending.pop() {
+        match tree.shapes[shape] {
+            _ if !seen.insert(shape) => {}
+            Shape::Ref(referent) => {
+                is_held |= is_var(&referent);
+                pending.push(referent);
+            }
+            Shape::Data(head, parts) => {
+                let parts = &tree.lists[parts];
+                let has_cells =
+                    matches!(head, Head::Declared(id) if tree.declarations[id].plain_if.is_none());
+                is_part |= parts.iter().any(is_var) && (has_cells || !parts.iter().all(is_var));
+                pending.extend(parts);
+            }
+            Shape::Function(left, right) | Shape::Forall { bound: left, body: right, .. } => {
+                pending.extend([left, right]);
+            }
+            _ => {}
+        }
+    }
+    is_held && is_part
 }
 
 /// Whether a value of `shape` has a qualifier inside its type.

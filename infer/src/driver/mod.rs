@@ -8,4 +8,5 @@ pub(crate) mod link;
 pub(crate) mod parts;
 pub(crate) mod placement;
 pub(crate) mod stable;
+mod statement;
 mod verify;

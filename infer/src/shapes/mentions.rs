@@ -1,8 +1,8 @@
 //! What a piece of the shaped tree refers to, and what is written in it.
 
 use super::tree::{
-    ArgumentKind, BinderId, BinderKind, Block, NodeId, NodeKind, Parts, Qualifier, Statement, Tree,
-    Val, Written, WrittenId,
+    ArgumentKind, BinderId, BinderKind, Block, NodeId, NodeKind, Parts, Qualifier, Shape, ShapeId,
+    Statement, Tree, Val, Written, WrittenId,
 };
 use crate::deeper;
 
@@ -14,6 +14,8 @@ pub(crate) struct Contents {
     pub mentions: Vec<BinderId>,
     /// The annotations, and all their parts.
     pub written: Vec<WrittenId>,
+    /// The universal shapes that are instantiated at a plain one.
+    pub at_plain: Vec<ShapeId>,
 }
 
 impl Tree {
@@ -57,11 +59,17 @@ impl Tree {
             }
             &NodeKind::Ascribe(_, written) => self.add_written(Some(written), contents),
             &NodeKind::NewRef { referent, .. } => self.add_written(referent, contents),
-            NodeKind::Apply(_, arguments) => {
+            NodeKind::Apply(head, arguments) => {
+                let mut callee = self.nodes[*head].shape;
                 for argument in arguments {
-                    if let ArgumentKind::Type(_, written) = argument.kind {
+                    if let ArgumentKind::Type(shape, written) = argument.kind {
                         self.add_written(written, contents);
+                        contents.at_plain.extend(self.is_plain(shape).then_some(callee));
                     }
+                    callee = match self.shapes[callee] {
+                        Shape::Forall { body, .. } => body,
+                        _ => argument.applied,
+                    };
                 }
             }
             _ => {}

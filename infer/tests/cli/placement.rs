@@ -195,6 +195,13 @@ fn an_error_tells_which_parameter_an_import_lacks() {
     }
 }
 
+#[test]
+fn an_import_that_needs_placement_of_itself_is_told_apart() {
+    let sandbox = Sandbox::new().with("lib.ra", "def one() = !(!new Ref(new Ref(1)))");
+    let sandbox = sandbox.with("a.ra", "import \"lib.ra\"\none()");
+    sandbox.infer("--place-arenas a.ra").fails(1, "on that file itself");
+}
+
 /// The count that `--timings` prints as `name`.
 fn counted(flags: &str, program: &str, name: &str) -> u64 {
     let ran = piped(&format!("{flags} --timings"), program);

@@ -1,9 +1,10 @@
 //! Some top-level statements as a program of their own, and the way back to the whole text.
 
-use super::split::{Members, StatementId};
+use super::split::Members;
 use crate::Span;
 use crate::base::index::Id;
 use crate::base::links::{self, Links};
+use crate::driver::statement::StatementId;
 use crate::syntax::ast::{self, Ast, StatementKind};
 
 /// It has every file of the whole, each with its imports.

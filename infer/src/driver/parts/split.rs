@@ -7,34 +7,14 @@
 
 use std::hash::BuildHasher;
 
-use ena::unify::{InPlaceUnificationTable, UnifyKey};
+use ena::unify::InPlaceUnificationTable;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 use smallvec::SmallVec;
 
-use crate::base::index::{Id, Table, id};
+use crate::base::index::{Id, Table};
+use crate::driver::statement::StatementId;
 use crate::syntax::Outline;
 use crate::syntax::ast::{Ast, ExprKind, StatementKind, Symbol};
-
-id!(
-    /// A top-level statement, by its place in the syntax tree.
-    StatementId
-);
-
-impl UnifyKey for StatementId {
-    type Value = ();
-
-    fn index(&self) -> u32 {
-        Id::index(*self) as u32
-    }
-
-    fn from_index(index: u32) -> Self {
-        Self::new(index as usize)
-    }
-
-    fn tag() -> &'static str {
-        "statement"
-    }
-}
 
 /// A part's own statements are at least this many times as long as those that it borrows.
 const OWN_PER_BORROWED: usize = 2;

@@ -82,6 +82,11 @@ pub(super) fn tell_of_imports(analysis: &mut Analysis) {
 }
 
 fn missing_parameter(ast: &Ast, tree: &Tree, culprit: &Culprit) -> Option<Help> {
+    if culprit.trail.iter().all(|span| span.start < tree.own_start()) {
+        let message =
+            "an imported file is not edited: try `infer --place-arenas` on that file itself";
+        return Some(Help { message: message.into(), edits: Vec::new() });
+    }
     let allocation = culprit.sources.iter().find_map(|(source, _)| match source {
         Source::Imported(allocation) => Some(*allocation),
         Source::Site(_) | Source::Field(_) => None,

@@ -6,8 +6,9 @@ use super::culprits::{Culprit, Lack};
 use super::layout::{Layout, Need, Progress};
 use super::levels::Passage;
 use super::outline::{Outline, TemporaryId};
-use super::statements::{StatementId, Statements};
+use super::statements::Statements;
 use crate::Span;
+use crate::driver::statement::StatementId;
 
 /// The most analyses of one stage.
 const ROUNDS: usize = 48;

@@ -9,11 +9,12 @@ use super::job::{Findings, Job, Stage};
 use super::names::Names;
 use super::outline::Outline;
 use super::rewrite::rewrite;
-use super::statements::{StatementId, Statements};
+use super::statements::Statements;
 use super::survey::survey;
 use super::{attempt, is_about_qualifiers};
 use crate::base::options::Purpose;
 use crate::driver::analysis::Work;
+use crate::driver::statement::StatementId;
 use crate::{Analysis, Arenas, Code, Options, Span};
 
 struct Placer<'a> {

@@ -2,21 +2,20 @@
 
 use std::collections::BTreeMap;
 
-use ena::unify::{InPlaceUnificationTable, UnifyKey};
+use ena::unify::InPlaceUnificationTable;
 use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 
 use super::outline::Outline;
-use crate::base::index::{Id, Table, id};
+use crate::base::index::{Id, Table};
 use crate::constraints::units::units;
+use crate::driver::statement::StatementId;
 use crate::shapes::tree::{self, BinderKind, Shape, Tree};
 use crate::syntax::ast::{Ast, ExprKind, StatementKind};
 use crate::{Options, Span};
 
 /// Less than one part in so many of a text is not worth leaving out.
 const NEGLIGIBLE: usize = 16;
-
-id!(StatementId);
 
 /// The statements of all files, in source order.
 pub(super) struct Statements(Table<StatementId, Statement>);
@@ -105,17 +104,17 @@ impl Statements {
     ) -> Vec<Vec<StatementId>> {
         let mut table = InPlaceUnificationTable::<StatementId>::new();
         let mut is_live = FixedBitSet::with_capacity(self.0.len());
-        is_live.extend(failing.iter().map(|&statement| Id::index(statement)));
+        is_live.extend(failing.iter().map(|&statement| statement.index()));
         is_live
             .extend(outline.declarations.iter().filter_map(|it| self.at(it.1.span)).map(Id::index));
         for (id, statement) in self.0.iter() {
             table.new_key(());
             if statement.is_open || outline.allocations(statement.span).next().is_some() {
-                is_live.insert(Id::index(id));
+                is_live.insert(id.index());
             }
             for &used in statement.mentions.iter().filter(|&&used| used < id) {
-                if is_live.contains(Id::index(used)) {
-                    is_live.insert(Id::index(id));
+                if is_live.contains(used.index()) {
+                    is_live.insert(id.index());
                     table.union(id, used);
                 }
             }
@@ -136,12 +135,12 @@ impl Statements {
         let mut kept: Vec<_> = declarations.map(|(id, _)| id).collect();
         loop {
             if let Some(id) = changed.pop() {
-                if !is_changed.put(Id::index(id)) {
+                if !is_changed.put(id.index()) {
                     changed.extend(&self.0[id].users);
                     kept.push(id);
                 }
             } else if let Some(id) = kept.pop() {
-                if !is_kept.put(Id::index(id)) {
+                if !is_kept.put(id.index()) {
                     kept.extend(&self.0[id].mentions);
                     changed.extend(self.0[id].is_open.then_some(id));
                 }
@@ -161,21 +160,5 @@ impl Statements {
             slice.extend(std::iter::repeat_n(' ', range.len()));
         }
         slice + &text[copied..]
-    }
-}
-
-impl UnifyKey for StatementId {
-    type Value = ();
-
-    fn index(&self) -> u32 {
-        Id::index(*self) as u32
-    }
-
-    fn from_index(index: u32) -> Self {
-        Self::new(index as usize)
-    }
-
-    fn tag() -> &'static str {
-        "statement"
     }
 }
