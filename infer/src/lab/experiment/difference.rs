@@ -53,13 +53,17 @@ pub(super) fn differences(was_accepted: bool, old: &[Roots], new: &Outcome) -> V
     let changed = new.bindings.iter().filter_map(|now| {
         let before = by_name.get_mut(&now.name)?.pop()?;
         // A value that needs no added arena any more has roots of its own in place of a shared one.
-        let is_placed = |roots: &Roots| roots.reaches.iter().any(|root| is_made_up(root));
+        let is_placed = |roots: &Roots| roots.reaches.iter().any(is_made_up);
         let is_released =
             new.configuration.contains("place-arenas") && is_placed(before) && !is_placed(now);
-        let direction =
-            if is_released { Direction::Gain } else { direction(&before.reaches, &now.reaches)? };
+        let direction = if is_released {
+            Direction::Gain
+        } else {
+            direction(&before.reaches.to_vec(), &now.reaches.to_vec())?
+        };
         let verb = if direction == Direction::Loss { "grew" } else { "shrank" };
-        let (name, before, after) = (&now.name, before.reaches.join(", "), now.reaches.join(", "));
+        let (name, before, after) =
+            (&now.name, before.reaches.to_vec().join(", "), now.reaches.to_vec().join(", "));
         let change = format!("the roots of `{name}` {verb} from {{{before}}} to {{{after}}}");
         Some(difference(direction, Some(now.line), change))
     });

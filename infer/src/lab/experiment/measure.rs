@@ -86,7 +86,8 @@ pub(crate) fn measure(
 ) -> Program {
     let text = source.text();
     let listable = |mut analysis: Analysis| {
-        analysis.diagnostics.extend(analysis.unlistable(configurations.len() + 1));
+        // The run at hand has three copies, and each earlier one keeps about a third of one.
+        analysis.diagnostics.extend(analysis.unlistable(3 + configurations.len() / 3));
         analysis
     };
     let written = listable(linked(text, &Options::default().at(source.name()), as_written));
@@ -133,9 +134,9 @@ fn roots(source: &Source, run: Option<Run>) -> Vec<Roots> {
     let roots = observed.map(|observed| Roots {
         line: source.position(observed.binding.span.start).line,
         name: observed.binding.name,
-        reaches: observed.binding.reaches,
-        reached: observed.reached,
-        vacant: observed.vacant,
+        reaches: observed.binding.reaches.into(),
+        reached: observed.reached.map(Into::into),
+        vacant: observed.vacant.into(),
     });
     roots.collect()
 }

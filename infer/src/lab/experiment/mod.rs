@@ -8,12 +8,14 @@ pub(crate) mod difference;
 pub(crate) mod html;
 pub(crate) mod latex;
 mod measure;
+mod names;
 pub(crate) mod table;
 
 use serde::{Deserialize, Serialize};
 
 pub(crate) use self::configuration::{Configuration, Switch};
 pub(crate) use self::measure::{Measure, Measures, Times, measure};
+use self::names::Names;
 use crate::{Diagnostic, Source};
 
 /// Said wherever the ground truth is shown.
@@ -91,13 +93,13 @@ pub(crate) struct Outcome {
 pub(crate) struct Roots {
     pub name: String,
     pub line: u32,
-    pub reaches: Vec<String>,
+    pub reaches: Names,
     /// Those of `reaches` that the run did reach, if the binding got a value.
     #[serde(default)]
-    pub reached: Option<Vec<String>>,
+    pub reached: Option<Names>,
     /// Those of `reaches` that are parameters whose arguments held no arena to reach.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub vacant: Vec<String>,
+    #[serde(default, skip_serializing_if = "Names::is_empty")]
+    pub vacant: Names,
 }
 
 /// All programs under one configuration.
