@@ -150,14 +150,17 @@ fn may_store_part(tree: &Tree, var: BinderId, shape: ShapeId) -> bool {
 
 /// Whether a value of `shape` has a qualifier inside its type.
 fn has_open_position(tree: &Tree, shape: ShapeId, counts_bases: bool) -> bool {
-    let is_tracked = |part| counts_bases || !tree.is_plain(part);
+    let is_open = |&part: &ShapeId| deeper(|| has_open_position(tree, part, counts_bases));
+    // Plain data can have qualifier arguments too.
+    let is_tracked = |part| counts_bases || !tree.is_plain(part) || is_open(&part);
     match tree.shapes[shape] {
         Shape::Base(_) | Shape::Top | Shape::Unknown(_) | Shape::Error => false,
         Shape::Ref(referent) => is_tracked(referent),
         Shape::Function(domain, result) => is_tracked(domain) || is_tracked(result),
-        Shape::Data(Head::Tuple, _) => !tree.is_plain(shape),
+        Shape::Data(Head::Tuple, parts) => {
+            !tree.is_plain(shape) || tree.lists[parts].iter().any(is_open)
+        }
         Shape::Data(Head::Declared(id), arguments) => {
-            let is_open = |&it: &ShapeId| deeper(|| has_open_position(tree, it, counts_bases));
             tree.declarations[id].parameters_of(ParameterSort::Qualifier).next().is_some()
                 || tree.lists[arguments].iter().any(is_open)
         }
