@@ -29,14 +29,11 @@ impl Fault {
     }
 }
 
-/// `INFER_SEEDS` numbers, or else `count`, from `INFER_FIRST_SEED` on.
+/// [So many](crate::seeds) numbers, from `INFER_FIRST_SEED` on.
 pub fn seeds(count: u64) -> Range<u64> {
-    let number = |name, default| match std::env::var(name) {
-        Ok(text) => text.parse().unwrap_or_else(|_| panic!("{name} is not a number: {text}")),
-        Err(_) => default,
-    };
-    let first = number("INFER_FIRST_SEED", 0);
-    first..first + number("INFER_SEEDS", count)
+    let first = std::env::var("INFER_FIRST_SEED");
+    let first = first.map_or(0, |it| it.parse().expect("INFER_FIRST_SEED is a number"));
+    first..first + crate::seeds(count)
 }
 
 /// Holds the program of each seed to `property`, on every core, and hands `tally` what passes.

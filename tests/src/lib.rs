@@ -13,9 +13,10 @@ pub mod shrink;
 mod text;
 pub mod typed;
 
-/// How many cases to try: `INFER_SEEDS`, or else `quick`.
-pub fn seeds(quick: u64) -> u64 {
-    std::env::var("INFER_SEEDS").map_or(quick, |n| n.parse().expect("INFER_SEEDS is a number"))
+/// How many cases to try: `INFER_SEEDS`, or else `count` in a long run and a third of that in a short one.
+pub fn seeds(count: u64) -> u64 {
+    let usual = if is_long_run() { count } else { count.div_ceil(3) };
+    std::env::var("INFER_SEEDS").map_or(usual, |n| n.parse().expect("INFER_SEEDS is a number"))
 }
 
 /// Whether to run what takes minutes too. `.ci/run` sets `INFER_LONG`.

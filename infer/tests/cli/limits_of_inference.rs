@@ -127,6 +127,6 @@ fn a_long_chain_is_explained_and_drawn() {
     let program = format!("val a0 = new Ref(1)\n{}", series("val a# = () => { a$; 1 }", LENGTH));
     let why = Sandbox::new().with("a.ra", &program).infer("why a.ra a5000");
     assert!(why.stdout.contains("roots: a0\n"), "{why:?}");
-    assert!(why.stdout.ends_with("… and 4001 more on the way to the roots\n"));
+    assert!(why.stdout.ends_with("… and 4001 more\n"));
     assert_eq!(capped("graph --format svg", &program).success().matches("<tspan").count(), 5_001);
 }

@@ -48,7 +48,7 @@ fn parts_keep_what_names_results_and_errors_mean() {
         "data T = A\ndef g() = A\ndata T = B\nval h = g()\nval other = 1",
         "data P(x: Int)\ndata Q(x: Bool)\ndef first(r) = r.x\nval other = 1",
         "def counter() = 1\nval a = countr()\nval b = later\nval later = 2",
-        "def id(x) = x\nval a = id(1 +)\ndef b() = id(2)\nb() + true\nval c = id(3)",
+        "def id(x) = x\nval a = id(1 +)\ndef b() = id(2)\nb() + true\nval c = id(3)\nval other = new Ref(4)",
         "def id(x) = { x\nval a = id(1)\nval b = 2\nval c = 3",
         "def leak() = { val t = new Ref(0) scoped; t }\nval a = leak()\nval b = leak()",
         "import \"std/list\" as list\nval a = list.length(list.Nil)\nval b = list.Cons(1, 2)",
@@ -70,6 +70,8 @@ fn a_chain_of_definitions_is_copied_at_most_half_again() {
     let users = (1..3_000).map(|n| format!("val b{n} = f299({n})\n")).collect::<String>();
     let text = format!("def f0(x) = x\n{chain}{users}");
     let parts = Parts::new(&text, &Options::default(), 100).unwrap().excerpts;
-    let total: usize = parts.iter().map(|part| part.text.len()).sum();
-    assert!(parts.len() > 3 && total * 2 <= text.len() * 3, "{total} of {}", text.len());
+    let statements = |text: &str| text.split(['\n', ';']).map(str::len).sum::<usize>();
+    let (total, whole) =
+        (parts.iter().map(|it| statements(&it.text)).sum::<usize>(), statements(&text));
+    assert!(parts.len() > 3 && total * 2 <= whole * 3, "{total} of {whole}");
 }
