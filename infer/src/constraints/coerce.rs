@@ -130,6 +130,10 @@ impl Generator<'_> {
             (Ty::Data(left), Ty::Data(right), _) if left.head == right.head => {
                 self.relate_data((left, from.env), (right, to.env), relation, origin);
             }
+            // Only one of them has an inferred quantifier here, which a coercion can supply.
+            (Ty::Abs(_), Ty::Abs(_), Relation::Subtype(Some(coercion))) => {
+                self.out.unit.wanted.push(coercion)
+            }
             _ => self.mismatch(self.out.provenance(origin).span),
         });
     }

@@ -107,7 +107,7 @@ pub(crate) struct Drafted {
     pub versions: FxHashMap<Choice, ModeId>,
     /// Where the last general signature to be complete starts.
     pub start: Start,
-    /// The instances that it takes no solving to ask for.
+    /// The instances and coercions that it takes no solving to ask for.
     pub wanted: Vec<Choice>,
     pub coercions: usize,
     /// Errors that need no solving.
