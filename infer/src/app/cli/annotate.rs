@@ -113,7 +113,8 @@ impl Annotate {
             return None;
         }
         let start = Instant::now();
-        let parts = Parts::new(source.text(), options, GRAIN)?;
+        // Two parts are seldom as long as each other, and may both need the same instances.
+        let parts = Parts::new(source.text(), options, GRAIN).filter(|it| it.excerpts.len() > 2)?;
         let mut verdict = Verdict::default();
         verdict.timings.push(("split", start.elapsed()));
         verdict.counts.push(("parts", parts.excerpts.len() as u64));
