@@ -41,6 +41,9 @@ fn the_smallest_parts_give_what_the_whole_does() {
 
 #[test]
 fn parts_keep_what_names_results_and_errors_mean() {
+    // A part has to be long enough to borrow `leak`.
+    let sum = ["1"; 30].join(" + ");
+    let leak = "def leak() = { val t = new Ref(0) scoped; t }";
     for text in [
         "val a = new Ref(0); val b = a; val a = 1; val c = b; val d = new Ref(2)",
         "val a = new Ref(0) scoped; a\nval b = new Ref(1)",
@@ -50,7 +53,7 @@ fn parts_keep_what_names_results_and_errors_mean() {
         "def counter() = 1\nval a = countr()\nval b = later\nval later = 2",
         "def id(x) = x\nval a = id(1 +)\ndef b() = id(2)\nb() + true\nval c = id(3)\nval other = new Ref(4)",
         "def id(x) = { x\nval a = id(1)\nval b = 2\nval c = 3",
-        "def leak() = { val t = new Ref(0) scoped; t }\nval a = leak()\nval b = leak()",
+        &format!("{leak}\nval a = leak()\nval b = !leak() + {sum}"),
         "import \"std/list\" as list\nval a = list.length(list.Nil)\nval b = list.Cons(1, 2)",
     ] {
         assert!(agrees(text, &Options::default()), "{text}");
