@@ -202,11 +202,24 @@ impl<O: Observer> Machine<'_, O> {
     }
 
     /// Between two of these checks, memory grows by one frame at most.
-    fn check_memory(&self) -> Result<(), Trap> {
+    fn check_memory(&mut self) -> Result<(), Trap> {
         let frames = size_of_val(&self.stack[..]) + size_of_val(&self.callers[..]);
         let used = frames + self.store.bytes() + self.heap.bytes.get();
-        if used > self.memory { Err(Trap::MemoryLimit) } else { Ok(()) }
+        let left = self.memory.checked_sub(used).ok_or(Trap::MemoryLimit)?;
+        make_room(&mut self.stack, left)?;
+        make_room(&mut self.callers, left)
     }
+}
+
+/// Grows `table` before it is full, and by little more than the bytes that are `left`. Left to
+/// itself it would double past the limit, and abort the process if the system refused.
+#[inline]
+fn make_room<T>(table: &mut Vec<T>, left: usize) -> Result<(), Trap> {
+    if table.len() < table.capacity() - table.capacity() / 16 {
+        return Ok(());
+    }
+    let more = (left / size_of::<T>()).clamp(table.len() / 8, table.len());
+    table.try_reserve_exact(more).map_err(|_| Trap::MemoryLimit)
 }
 
 fn unary(op: UnaryOp, operand: Value) -> Result<Value, Trap> {

@@ -21,6 +21,9 @@ const PERCENT: u64 = 57;
 
 const BYTES_PER_THREAD: u64 = 750_000_000;
 
+/// The memory in which any program may have its [`BYTES`].
+const BYTES_OF_ONE_FILE: u64 = 2 << 30;
+
 /// About how much memory a byte of ordinary text takes.
 pub(crate) const BYTES_PER_BYTE: usize = 100;
 
@@ -56,6 +59,13 @@ pub(crate) fn room() -> usize {
 /// The most threads that the memory allows. Each reserves address space, and keeps what it frees.
 pub(crate) fn threads() -> usize {
     usize::try_from(*MEMORY / BYTES_PER_THREAD).unwrap_or(usize::MAX).max(1)
+}
+
+/// The most files to work on at once. A large one needs its free memory in few pieces, and what
+/// other threads keep would break that up.
+pub(crate) fn files() -> usize {
+    let others = MEMORY.saturating_sub(BYTES_OF_ONE_FILE) / BYTES_PER_THREAD;
+    usize::try_from(others + 1).unwrap_or(usize::MAX)
 }
 
 #[cfg(target_os = "linux")]

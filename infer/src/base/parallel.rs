@@ -7,11 +7,11 @@ use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use super::{budget, turns};
 
-/// A thread for each core, as far as the memory allows. There is none if threads are forbidden.
-pub(crate) fn pool() -> Option<ThreadPool> {
+/// A thread for each core, and `most` at most. There is none if threads are forbidden.
+pub(crate) fn pool(most: usize) -> Option<ThreadPool> {
     let asked = std::env::var("RAYON_NUM_THREADS").ok().and_then(|it| it.parse().ok());
     let wanted = asked.or_else(|| std::thread::available_parallelism().ok());
-    let threads = wanted.map_or(1, NonZeroUsize::get).min(budget::threads());
+    let threads = wanted.map_or(1, NonZeroUsize::get).min(most);
     ThreadPoolBuilder::new().num_threads(threads).build().ok()
 }
 
@@ -23,7 +23,7 @@ pub(crate) fn map<T: Sync, R: Send>(items: &[T], work: impl Fn(&T) -> R + Sync) 
     if rayon::current_thread_index().is_some() {
         return spread();
     }
-    match (items.len() > 1).then(pool).flatten() {
+    match (items.len() > 1).then(|| pool(budget::threads())).flatten() {
         Some(pool) => pool.install(spread),
         _ => items.iter().map(&work).collect(),
     }

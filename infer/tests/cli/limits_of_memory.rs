@@ -7,6 +7,7 @@ use self::traps::{BOUNDED, LINEAR, closures};
 use crate::sandbox::{Ran, Sandbox, capped, finish};
 
 const TOO_MUCH: &str = "this program takes too much memory or work";
+const ENDLESS: &str = "def f(n) = 1 + f(n + 1)\nf(0) //~ value 0\n";
 
 fn is_long() -> bool {
     std::env::var_os("INFER_LONG").is_some()
@@ -78,18 +79,27 @@ fn millions_of_statements_are_too_long_for_the_memory() {
 
 #[test]
 fn runaway_programs_are_tested_side_by_side() {
-    let endless = "def f(n) = 1 + f(n + 1)\nf(0) //~ value 0\n";
     let mut sandbox = Sandbox::new();
     for index in 0..4 {
-        sandbox = sandbox.with(&format!("run{index}.ra"), endless);
+        sandbox = sandbox.with(&format!("run{index}.ra"), ENDLESS);
     }
     for index in 0..if is_long() { 3 } else { 0 } {
         sandbox = sandbox.with(&format!("infer{index}.ra"), program_of("one-cell", 8_000));
     }
-    let ran = finish(sandbox.capped(2_000, "test .").env("RAYON_NUM_THREADS", "16"), b"");
-    let report = ran.stdout + &ran.stderr;
-    assert_eq!((ran.status, report.matches("needs more than 512 MiB").count()), (1, 4), "{report}");
-    assert_eq!(report.matches(TOO_MUCH).count(), if is_long() { 3 } else { 0 });
+    // The first is memory for one file at a time, and the second for three.
+    for megabytes in [2_000, 4_000] {
+        let ran = finish(sandbox.capped(megabytes, "test .").env("RAYON_NUM_THREADS", "16"), b"");
+        let report = ran.stdout + &ran.stderr;
+        let stopped = report.matches("needs more than 512 MiB").count();
+        assert_eq!((ran.status, stopped), (1, 4), "{report}");
+        assert_eq!(report.matches(TOO_MUCH).count(), if is_long() { 3 } else { 0 });
+    }
+}
+
+#[test]
+fn a_runaway_program_is_stopped_in_little_memory() {
+    let sandbox = Sandbox::new().with("a.ra", ENDLESS);
+    finish(&mut sandbox.capped(700, "run a.ra"), b"").fails(1, "the program needs more than");
 }
 
 #[test]

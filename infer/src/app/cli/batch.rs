@@ -5,7 +5,7 @@ use std::sync::mpsc;
 
 use rayon::prelude::*;
 
-use crate::base::{parallel, turns};
+use crate::base::{budget, parallel, turns};
 
 /// Does `work` on each item, and hands each result to `finish` as soon as those before it are done.
 pub(super) fn in_order<T: Sync, R: Send>(
@@ -14,7 +14,7 @@ pub(super) fn in_order<T: Sync, R: Send>(
     mut finish: impl FnMut(&T, R),
 ) {
     // Starting threads would take longer than one small file does.
-    let pool = (items.len() > 1).then(parallel::pool).flatten();
+    let pool = (items.len() > 1).then(|| parallel::pool(budget::files())).flatten();
     let Some(pool) = pool else {
         return items.iter().for_each(|item| finish(item, work(item)));
     };

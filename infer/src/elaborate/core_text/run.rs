@@ -2,12 +2,13 @@
 
 use reach_core::{Limits, RunError, Trap, Value, evaluate};
 
-use crate::base::turns;
+use crate::base::{budget, turns};
 use crate::elaborate::named::NamedCore;
 use crate::{Code, Diagnostic, Span};
 
 /// The value of `core`, which the checker has accepted.
-pub(crate) fn run(core: &NamedCore, limits: Limits) -> Result<Value, Diagnostic> {
+pub(crate) fn run(core: &NamedCore, mut limits: Limits) -> Result<Value, Diagnostic> {
+    limits.memory = limits.memory.min(budget::room());
     let run = |limits| evaluate(&core.program, limits, &mut ());
     turns::run_in_turn(limits, run, |it| it.as_ref().is_err_and(|it| it.trap == Trap::MemoryLimit))
         .map_err(|RunError { term, trap, .. }| trapped(trap, core.spans[term.index()], limits))
