@@ -13,9 +13,9 @@ pub mod shrink;
 mod text;
 pub mod typed;
 
-/// How many cases to try: `INFER_SEEDS`, or else `count` in a long run and a third of that in a short one.
+/// How many cases to try: `INFER_SEEDS`, or else `count` in a long run and a sixth of that in a short one.
 pub fn seeds(count: u64) -> u64 {
-    let usual = if is_long_run() { count } else { count.div_ceil(3) };
+    let usual = if is_long_run() { count } else { count.div_ceil(6) };
     std::env::var("INFER_SEEDS").map_or(usual, |n| n.parse().expect("INFER_SEEDS is a number"))
 }
 

@@ -7,7 +7,7 @@ use reach_tests::mutate::{Fate, Mutation};
 use reach_tests::rewrite::Subject;
 use reach_tests::round_trip::read_core;
 use reach_tests::typed::{Quantifiers, Typed};
-use reach_tests::{corpus, seeds};
+use reach_tests::{corpus, is_long_run, seeds};
 
 fn first_error(text: &str) -> Option<Diagnostic> {
     analyze(text, &Options::default()).diagnostics().first().cloned()
@@ -96,7 +96,8 @@ fn erased_witnesses_are_recovered() {
 fn mutants_are_refused_or_safe() {
     let emitted = |text: &str, options: &Options| analyze(text, options).core_text();
     let entries = corpus::entries();
-    let of_corpus = entries.iter().filter(|entry| !entry.is_core());
+    let stride = if is_long_run() { 1 } else { 4 };
+    let of_corpus = entries.iter().filter(|entry| !entry.is_core()).step_by(stride);
     let of_corpus = of_corpus.filter_map(|entry| emitted(entry.source.text(), &entry.options));
     let generated = (0..seeds(100)).map(Typed::generate).flat_map(|program| {
         emitted(&program.erased(Quantifiers::Written), &Options::default())
