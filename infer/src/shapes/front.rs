@@ -77,9 +77,6 @@ mod tests {
     fn a_part_for_each_definition_gives_what_the_whole_does() {
         let mut texts: Vec<_> = syntax::tests::corpus().into_iter().map(|(_, text)| text).collect();
         texts.retain(|text| syntax::imports(text).is_empty());
-        if std::env::var_os("INFER_LONG").is_none() {
-            texts.retain(|text| text.len() < 2_000);
-        }
         assert!(texts.len() > 100);
         texts.push(format!("val a = 1\nval b = nothing\nval c = {}", "(".repeat(100_000)));
         texts.push("1 +\nval a = (\nval b = a\n}\nval c = 1\ntrue + c".into());
