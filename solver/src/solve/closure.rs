@@ -7,10 +7,13 @@ use smallvec::{SmallVec, smallvec};
 use super::Solver;
 use crate::system::System;
 use crate::system::ids::{Atom, Var};
+use crate::system::recycle::Recycle;
 use crate::system::variable::BinderKind;
 
 /// Up to this many binders are looked for one by one, with a cache; more, in one walk.
 const SOUGHT_SINGLY: usize = 4;
+
+type Atoms = SmallVec<[Atom; 16]>;
 
 #[derive(Debug, Default)]
 pub(super) struct Reachability {
@@ -50,7 +53,7 @@ impl Reachability {
     }
 
     pub(super) fn forget(&mut self) {
-        self.known = FxHashMap::default();
+        self.known.recycle();
     }
 }
 
@@ -84,10 +87,10 @@ impl Walk {
 
 impl Solver {
     /// `left* ∩ right*` without `♦`, in ascending order. Only the smaller closure is walked in full.
-    pub(super) fn overlap(&mut self, left: Var, right: Var) -> Vec<Atom> {
+    pub(super) fn overlap(&mut self, left: Var, right: Var) -> Atoms {
         let sides = [left, right];
         if sides.iter().any(|&side| self.system.vars[side].set.members().is_empty()) {
-            return Vec::new();
+            return Atoms::new();
         }
         for (walk, side) in self.reachability.walks.iter_mut().zip(sides) {
             walk.restart();
@@ -99,13 +102,15 @@ impl Solver {
             small = 1 - small;
         }
         let (large, other) = (1 - small, sides[1 - small]);
-        let candidates = self.reachability.walks[small].found.iter().copied();
-        let mut shared: Vec<Atom> = candidates
-            .filter(|&atom| self.system.binders[atom].reached || self.system.contains(other, atom))
-            .collect();
+        let mut shared = Atoms::new();
+        for &atom in &self.reachability.walks[small].found {
+            if self.system.binders[atom].reached || self.system.contains(other, atom) {
+                shared.push(atom);
+            }
+        }
         shared.sort_unstable();
         if shared.len() <= SOUGHT_SINGLY {
-            shared.retain(|&atom| self.reaches(other, atom));
+            shared.retain(|atom| self.reaches(other, *atom));
         } else {
             let walk = &mut self.reachability.walks[large];
             while walk.step(&self.system, shared[0]) {
@@ -156,7 +161,7 @@ impl Solver {
 
     /// Those of the ascending `atoms` that are in `var*` by way of no parameter's domain, which says
     /// only what *may* be shared.
-    pub(super) fn surely_reached(&mut self, var: Var, atoms: &[Atom]) -> Vec<Atom> {
+    pub(super) fn surely_reached(&mut self, var: Var, atoms: &[Atom]) -> Atoms {
         let walk = &mut self.reachability.walks[0];
         walk.restart();
         walk.stack.push((var, 0));
@@ -195,6 +200,10 @@ impl Solver {
             }
             _ => Some(Atom::FRESH),
         };
+        if self.system.contains(var, binder) {
+            self.counts.closure_visits += 1;
+            return true;
+        }
         let mut walk = std::mem::take(&mut self.reachability.walks[0]);
         walk.restart();
         walk.seen.insert(binder.index());

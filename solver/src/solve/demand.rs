@@ -1,5 +1,7 @@
 //! Making an atom a subqualifier of a variable. This is where avoidance happens.
 
+use smallvec::{SmallVec, smallvec};
+
 use super::FailureKind;
 use super::preference::{Case, ORDER};
 use super::route::Route;
@@ -7,7 +9,7 @@ use super::{EdgeKind, Solver, Unfolder};
 use crate::system::Avoidance;
 use crate::system::constraint::Constraint;
 use crate::system::ids::{Atom, Choice, Var};
-use crate::system::variable::{BinderKind, Cause, Delivery, Kind, Role};
+use crate::system::variable::{BinderKind, Cause, Delivery, Kind, Position, Role};
 
 /// From this many atoms on, a variable takes an arena sooner than another of its cells.
 const WIDE: usize = 16;
@@ -283,13 +285,16 @@ impl Solver {
         let cause = Cause::Delivery(delivery);
         let position = self.system.position(route.base);
         let is_partial = position.is_some_and(|position| matches!(position.role, Role::Partial(_)));
-        let candidates: Vec<Atom> = match position {
-            Some(_) if self.system.avoidance == Avoidance::UnfoldOnly && !is_partial => Vec::new(),
-            Some(position) => position.this.into_iter().collect(),
+        let candidates: SmallVec<[Atom; 4]> = match position {
+            Some(Position { this: Some(this), .. })
+                if self.system.avoidance != Avoidance::UnfoldOnly || is_partial =>
+            {
+                smallvec![this]
+            }
             None if self.system.vars[route.base].has_self => {
                 self.system.vars[route.base].set.atoms().collect()
             }
-            None => Vec::new(),
+            _ => SmallVec::new(),
         };
         for this in candidates {
             let Some(function) = route.outward(&self.system, this) else { continue };

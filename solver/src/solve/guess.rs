@@ -7,8 +7,10 @@ use crate::system::ids::{Atom, Var};
 use crate::system::variable::Cause;
 
 impl Solver {
+    #[inline]
     pub(super) fn may_guess(&self, var: Var, atom: Atom) -> bool {
-        !self.system.forbidden.contains(&(var, atom)) || self.system.contains(var, atom)
+        let forbidden = &self.system.forbidden;
+        forbidden.is_empty() || !forbidden.contains(&(var, atom)) || self.system.contains(var, atom)
     }
 
     pub(crate) fn suspects(&self) -> Vec<(Var, Atom)> {

@@ -19,16 +19,16 @@ mod guess;
 mod outcome;
 mod preference;
 mod propagate;
+mod queue;
 mod reread;
 mod retract;
 mod route;
 mod scopes;
 mod undo;
 
-use std::cmp::Reverse;
-use std::collections::{BTreeSet, BinaryHeap};
+use std::collections::BTreeSet;
+use std::ops::Range;
 
-use fixedbitset::FixedBitSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub use self::allowance::Allowance;
@@ -39,11 +39,13 @@ pub(crate) use self::demand::Demand;
 use self::domain::Domains;
 pub use self::guard::Breach;
 pub use self::outcome::{Counts, FailureKind};
+use self::queue::Queue;
 pub(crate) use self::scopes::Scopes;
 use crate::system::System;
 use crate::system::ablation::Ablation;
 use crate::system::constraint::{Constraint, Depth};
 use crate::system::ids::{Atom, Choice, ConstraintId, EdgeId, FactId, Var, indexes};
+use crate::system::recycle::Recycle;
 use crate::system::variable::{BinderKind, Cause, Delivery};
 
 #[derive(Clone, Copy, Debug)]
@@ -123,8 +125,7 @@ pub(crate) struct Solver {
     /// The present unit has gone past the allowance, and is not solved.
     pub is_exhausted: bool,
     stage: Stage,
-    queue: BinaryHeap<Reverse<(ConstraintId, EdgeId)>>,
-    queued: FixedBitSet,
+    queue: Queue,
     unfolded: FxHashSet<(Atom, Unfolder)>,
     pub calls: Calls,
     /// By call, the variable with its overlap once it has one.
@@ -170,8 +171,7 @@ impl Solver {
             allowance: Allowance::default(),
             is_exhausted: false,
             stage: Stage::Stating,
-            queue: BinaryHeap::new(),
-            queued: FixedBitSet::new(),
+            queue: Queue::default(),
             unfolded: FxHashSet::default(),
             calls: Calls::default(),
             overlaps: FxHashMap::default(),
@@ -193,16 +193,12 @@ impl Solver {
             system.forbidden.iter().map(|&(var, it)| (self.classes.find(var), it)).collect();
         self.calls.begin(system);
         self.reachability.begin(system);
-        let mut signatures = std::mem::take(&mut system.signatures).into_iter().peekable();
-        for constraint in constraints.start..=constraints.end {
-            while let Some((_, signature)) = signatures.next_if(|&(due, _)| due == constraint) {
-                self.close(&signature);
-            }
-            if constraint < constraints.end {
-                self.start(ConstraintId(constraint as u32));
-                self.settle();
-            }
+        let mut next = constraints.start;
+        for (due, signature) in std::mem::take(&mut system.signatures) {
+            self.start(std::mem::replace(&mut next, due)..due);
+            self.close(&signature);
         }
+        self.start(next..constraints.end);
         self.sweep();
         if self.decide_remaining_domains() {
             self.sweep();
@@ -236,8 +232,11 @@ impl Solver {
         self.calls.truncate(self.frozen.calls);
         self.journal.iter_mut().for_each(|journal| journal.truncate(self.frozen.journal));
         (self.stuck, self.conflicts, self.waived, self.flips, self.breaches) = Default::default();
-        (self.general, self.retractable, self.hasty, self.strained) = Default::default();
-        (self.unfolded, self.overlaps) = Default::default();
+        (self.hasty, self.strained) = Default::default();
+        self.general.recycle();
+        self.retractable.recycle();
+        self.unfolded.recycle();
+        self.overlaps.recycle();
         (self.stage, self.sweeps, self.counts.overlaps) = (Stage::Stating, 0, self.frozen.overlaps);
     }
 
@@ -252,24 +251,31 @@ impl Solver {
         self.system.vars.iter_mut().for_each(|variable| variable.readers = None);
     }
 
-    fn start(&mut self, id: ConstraintId) {
-        let constraint = self.system.constraints[id].constraint;
-        let edge = self.add_edge(id, EdgeKind::Primary, constraint.source());
-        match constraint {
-            Constraint::Admit(_) => self.calls.push(edge),
-            Constraint::Narrow { from, into, .. } => self.inherit_precision(from, into, id),
-            _ => {}
+    /// Takes in `constraints`, and settles after each.
+    fn start(&mut self, constraints: Range<usize>) {
+        for id in constraints.map(|index| ConstraintId(index as u32)) {
+            let constraint = self.system.constraints[id].constraint;
+            let source = constraint.source();
+            let edge = self.add_edge(id, EdgeKind::Primary, source);
+            match constraint {
+                Constraint::Admit(_) => self.calls.push(edge),
+                Constraint::Narrow { from, into, .. } => self.inherit_precision(from, into, id),
+                _ => {}
+            }
+            if !self.system.vars[source].set.members().is_empty() {
+                self.run(edge);
+            }
+            self.settle();
         }
-        self.run(edge);
     }
 
     /// Runs edges, the earliest constraint first, until none has anything new to read.
     ///
     /// This ends: a variable only gains atoms, of which there are finitely many; an edge reads each
     /// once; and a delivery adds an edge only for a binder older than the one that led to it.
+    #[inline]
     fn settle(&mut self) {
-        while let Some(Reverse((_, edge))) = self.queue.pop() {
-            self.queued.remove(edge.index());
+        while let Some(edge) = self.queue.pop() {
             self.run(edge);
         }
     }
@@ -330,7 +336,7 @@ impl Solver {
                     self.redeliver(delivery)
                 }
                 EdgeKind::Parked(_) => {}
-                _ => self.deliver(Delivery { edge: id, fact: member.fact }),
+                _ => self.carry(member.atom, Delivery { edge: id, fact: member.fact }, constraint),
             }
         }
         if matches!((kind, constraint), (EdgeKind::Primary, Constraint::Admit(_)))
@@ -363,36 +369,39 @@ impl Solver {
         if source == Var::EMPTY {
             return;
         }
-        let edge = self.add_edge(self.edges[parent].constraint, kind, source);
+        let constraint = self.edges[parent].constraint;
+        let edge = self.add_edge(constraint, kind, source);
         if !self.system.vars[source].set.members().is_empty() {
-            self.enqueue(edge);
+            self.queue.push(constraint, edge);
         }
     }
 
-    fn enqueue(&mut self, edge: EdgeId) {
-        if !self.queued.contains(edge.index()) {
-            self.queued.grow_and_insert(edge.index());
-            self.queue.push(Reverse((self.edges[edge].constraint, edge)));
-        }
-    }
-
+    /// Records `atom ∈ var`, unless that is known.
+    #[inline(always)]
     fn add(&mut self, atom: Atom, var: Var, cause: Cause) -> Option<FactId> {
-        debug_assert!(!self.system.is_frozen(var) || self.system.contains(var, atom));
-        let fact = self.system.insert(atom, var, cause)?;
-        if atom != Atom::FRESH && self.system.vars[var].is_owned {
-            self.note_growth(var);
-        }
+        (!self.system.contains(var, atom)).then(|| self.add_new(atom, var, cause))
+    }
+
+    #[inline(never)]
+    fn add_new(&mut self, atom: Atom, var: Var, cause: Cause) -> FactId {
+        debug_assert!(!self.system.is_frozen(var));
+        let fact = self.system.insert_new(atom, var, cause);
         tracing::trace!(atom = atom.0, var = var.0, "add");
-        if std::mem::take(&mut self.system.vars[var].is_cached) {
+        let variable = &mut self.system.vars[var];
+        let (mut reader, is_owned) = (variable.readers, variable.is_owned);
+        if std::mem::take(&mut variable.is_cached) {
             self.reachability.forget();
         }
-        let mut reader = self.system.vars[var].readers;
-        while let Some(edge) = reader {
-            self.scans += 1;
-            self.enqueue(edge);
-            reader = self.edges[edge].next_reader;
+        if atom != Atom::FRESH && is_owned {
+            self.note_growth(var);
         }
-        Some(fact)
+        while let Some(id) = reader {
+            let edge = &self.edges[id];
+            self.scans += 1;
+            self.queue.push(edge.constraint, id);
+            reader = edge.next_reader;
+        }
+        fact
     }
 
     fn flip(&mut self, choice: Choice) {
@@ -410,6 +419,7 @@ impl Solver {
     }
 
     /// Whether `var` may be given `binder`: by its scope if it is open, and if it is not, by having it.
+    #[inline(always)]
     fn can_hold(&self, var: Var, binder: Atom) -> bool {
         let Some(position) = self.system.position(var) else {
             return self.system.contains(var, binder);

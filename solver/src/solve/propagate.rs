@@ -11,14 +11,20 @@ use crate::system::variable::{BinderKind, Cause, Delivery, Kind};
 const AUDITED: u64 = 256;
 
 impl Solver {
+    #[inline(never)]
     pub(super) fn deliver(&mut self, delivery: Delivery) {
+        self.carry(self.atom(delivery), delivery, self.constraint(delivery.edge));
+    }
+
+    /// [`Self::deliver`], given the delivery's atom and constraint.
+    #[inline(always)]
+    pub(super) fn carry(&mut self, atom: Atom, delivery: Delivery, constraint: Constraint) {
         self.counts.steps += 1;
         if self.is_exhausted || self.counts.steps.is_multiple_of(AUDITED) && self.audit() {
             return;
         }
-        let atom = self.atom(delivery);
         let cause = Cause::Delivery(delivery);
-        match self.constraint(delivery.edge) {
+        match constraint {
             Constraint::Subset { into, .. } => _ = self.add(atom, into, cause),
             Constraint::Observe { capture, extent, .. } => {
                 self.observe(atom, capture, cause);
@@ -36,7 +42,7 @@ impl Solver {
                 }
             }
             Constraint::Substitute { subst, into, depth, .. } => {
-                self.substitute(delivery, subst, into, depth)
+                self.substitute(atom, delivery, subst, into, depth)
             }
             Constraint::Exclude { atom: excluded, .. } if atom == excluded => {
                 self.stuck.push((delivery, FailureKind::Excluded));
@@ -68,14 +74,24 @@ impl Solver {
         matches!(self.edges[delivery.edge].kind, EdgeKind::Overlap)
     }
 
+    #[inline(always)]
     fn observe(&mut self, atom: Atom, capture: Var, cause: Cause) {
-        if atom != Atom::FRESH && self.can_hold(capture, atom) {
-            self.add(atom, capture, cause);
+        if atom != Atom::FRESH
+            && !self.system.contains(capture, atom)
+            && self.can_hold(capture, atom)
+        {
+            self.add_new(atom, capture, cause);
         }
     }
 
-    fn substitute(&mut self, delivery: Delivery, subst: Subst, into: Var, depth: Depth) {
-        let atom = self.atom(delivery);
+    fn substitute(
+        &mut self,
+        atom: Atom,
+        delivery: Delivery,
+        subst: Subst,
+        into: Var,
+        depth: Depth,
+    ) {
         let cause = Cause::Delivery(delivery);
         if let EdgeKind::Replace(binder, depth) = self.edges[delivery.edge].kind {
             let naming =
@@ -87,6 +103,10 @@ impl Solver {
                 }
                 _ => _ = self.add(atom, into, cause),
             }
+            return;
+        }
+        if atom < self.system.entries[subst].oldest {
+            self.add(atom, into, cause);
             return;
         }
         self.scans += u64::from(self.system.entries[subst].length / 2);

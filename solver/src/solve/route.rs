@@ -1,5 +1,7 @@
 //! Passing a demand backward through substitutions, to a quantifier or a parameter.
 
+use std::ops::ControlFlow;
+
 use smallvec::SmallVec;
 
 use super::FailureKind;
@@ -32,6 +34,7 @@ pub(super) struct Way {
 }
 
 impl Route {
+    #[inline]
     pub(super) fn to(system: &System, target: Var) -> Self {
         let mut route = Self { target, base: target, guard: None, levels: SmallVec::new() };
         while let Kind::Substituted { base, subst } = system.vars[route.base].kind {
@@ -69,48 +72,67 @@ impl Route {
     }
 }
 
+#[inline(always)]
 fn inward(system: &System, levels: &[Subst], atom: Atom) -> Option<Atom> {
     levels.iter().try_fold(atom, |atom, &subst| {
-        match system
-            .replacements(subst)
-            .find(|entry| entry.replacement == Replacement::Rename(atom))
-        {
-            Some(entry) => Some(entry.binder),
-            None => system.replacements(subst).all(|entry| entry.binder != atom).then_some(atom),
+        let mut name = Some(atom);
+        for entry in system.replacements(subst) {
+            if matches!(entry.replacement, Replacement::Rename(renamed) if renamed == atom) {
+                return Some(entry.binder);
+            } else if entry.binder == atom {
+                name = None;
+            }
         }
+        name
     })
 }
 
 impl Solver {
     /// The ways that `atom` could take, the earliest binder first. `♦` asks for all that there are.
+    #[inline]
     fn ways(&self, route: &Route, atom: Atom) -> SmallVec<[Way; 8]> {
         let mut ways = SmallVec::new();
-        for (level, &subst) in route.levels.iter().enumerate() {
-            if atom != Atom::FRESH
-                && inward(&self.system, &route.levels[..level], atom) != Some(atom)
-            {
+        let _ = self.each_way(
+            route,
+            atom,
+            |_, _| true,
+            |way| {
+                ways.push(way);
+                ControlFlow::Continue(())
+            },
+        );
+        ways.reverse();
+        ways
+    }
+
+    /// Visits those of them whose binder and role are `wanted`, the latest binder first.
+    #[inline(always)]
+    fn each_way(
+        &self,
+        route: &Route,
+        atom: Atom,
+        wanted: impl Fn(Atom, Option<Role>) -> bool,
+        mut visit: impl FnMut(Way) -> ControlFlow<()>,
+    ) -> ControlFlow<()> {
+        let (system, levels) = (&self.system, &route.levels[..]);
+        for (level, &subst) in levels.iter().enumerate() {
+            if atom != Atom::FRESH && inward(system, &levels[..level], atom) != Some(atom) {
                 break;
             }
-            for entry in self.system.replacements(subst) {
+            let sealed_from = system.entries[subst].sealed_from;
+            for entry in system.replacements(subst) {
                 if let Replacement::Argument(value, _) = entry.replacement
-                    && let Some(binder) =
-                        inward(&self.system, &route.levels[level + 1..], entry.binder)
+                    && let Some(binder) = inward(system, &levels[level + 1..], entry.binder)
+                    && let role = system.position(value).map(|position| position.role)
+                    && wanted(binder, role)
                     && self.can_hold(route.base, binder)
                     && self.may_guess(route.base, binder)
                 {
-                    let role = self.system.position(value).map(|position| position.role);
-                    ways.push(Way {
-                        binder,
-                        value,
-                        role,
-                        level,
-                        sealed_from: self.system.entries[subst].sealed_from,
-                    });
+                    visit(Way { binder, value, role, level, sealed_from })?;
                 }
             }
         }
-        ways.reverse();
-        ways
+        ControlFlow::Continue(())
     }
 
     /// Whether `atom` is in the replacement, or may be put there.
@@ -141,14 +163,20 @@ impl Solver {
         if route.levels.is_empty() {
             return None;
         }
-        let ways = self.ways(route, Atom::FRESH);
-        let mut instances =
-            ways.into_iter().filter(|way| way.role == Some(Role::Instance)).peekable();
-        instances.peek()?;
         if self.system.position(route.base).is_some() {
-            let quantifier = self.quantifier_of(route.base)?;
-            return instances.find(|way| way.binder == quantifier);
+            let is_instance = |_, role| role == Some(Role::Instance);
+            self.each_way(route, Atom::FRESH, is_instance, |_| ControlFlow::Break(()))
+                .break_value()?;
+            let (quantifier, mut earliest) = (self.quantifier_of(route.base)?, None);
+            let is_own = |binder, role| binder == quantifier && is_instance(binder, role);
+            let _ = self.each_way(route, Atom::FRESH, is_own, |way| {
+                earliest = Some(way);
+                ControlFlow::Continue(())
+            });
+            return earliest;
         }
+        let ways = self.ways(route, Atom::FRESH);
+        let instances = ways.iter().copied().filter(|way| way.role == Some(Role::Instance));
         let open_to_atom = |way: &Way| atom == Atom::FRESH || self.is_open_to(*way, atom);
         instances.max_by_key(|way| {
             (

@@ -6,6 +6,7 @@ pub(crate) mod ablation;
 pub(crate) mod constraint;
 pub(crate) mod forecast;
 pub(crate) mod ids;
+pub(crate) mod recycle;
 pub(crate) mod set;
 pub(crate) mod unit;
 pub(crate) mod variable;
@@ -402,11 +403,16 @@ impl System {
     }
 
     /// Records `atom ∈ var`, unless that is known.
-    pub(crate) fn insert(&mut self, atom: Atom, var: Var, cause: Cause) -> Option<FactId> {
-        let variable = &mut self.vars[var];
-        if variable.set.contains(atom) {
-            return None;
+    pub(crate) fn insert(&mut self, atom: Atom, var: Var, cause: Cause) {
+        if !self.contains(var, atom) {
+            self.insert_new(atom, var, cause);
         }
+    }
+
+    /// Records `atom ∈ var`, which is not known.
+    #[inline(always)]
+    pub(crate) fn insert_new(&mut self, atom: Atom, var: Var, cause: Cause) -> FactId {
+        let variable = &mut self.vars[var];
         let fact = FactId::push(&mut self.facts, Fact::new(atom, var, cause));
         variable.set.push(Member { atom, fact }, self.binders.len(), self.ablation);
         let binder = &mut self.binders[atom];
@@ -415,7 +421,7 @@ impl System {
             matches!(binder.kind, BinderKind::SelfReference | BinderKind::Opaque(_));
         binder.used = true;
         binder.reached |= variable.is_owned;
-        Some(fact)
+        fact
     }
 
     pub(crate) fn position(&self, var: Var) -> Option<Position> {
@@ -440,6 +446,7 @@ impl System {
             .take_while(|entry| entry.binder != Atom::FRESH)
     }
 
+    #[inline(always)]
     pub(crate) fn contains(&self, var: Var, atom: Atom) -> bool {
         self.vars[var].set.contains(atom)
     }

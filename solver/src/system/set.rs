@@ -16,14 +16,16 @@ const BITS_PER_MEMBER: usize = 128;
 /// Atoms in order of arrival, so that a reader needs only a cursor to see what is new.
 #[derive(Clone, Debug)]
 pub(crate) enum AtomSet {
-    /// Most sets are this small. The number says how many of the members are there.
+    /// Most sets are this small. The number says how many of the members are there, and the others
+    /// are [`VACANT`].
     Inline(u8, [Member; 2]),
-    Spilled(Box<Spilled>),
+    /// The number has each member's [`bit`]. A unit's atoms are consecutive, so few others have one of those.
+    Spilled(u64, Box<Spilled>),
 }
 
 #[derive(Clone, Debug)]
 pub(crate) struct Spilled {
-    members: SmallVec<[Member; 4]>,
+    members: SmallVec<[Member; 6]>,
     index: Option<Box<Index>>,
 }
 
@@ -40,33 +42,36 @@ enum Index {
     Sparse(FxHashSet<Atom>),
 }
 
+const VACANT: Member = Member { atom: Atom(u32::MAX), fact: FactId(0) };
+
+fn bit(atom: Atom) -> u64 {
+    1 << (atom.0 % u64::BITS)
+}
+
 impl Default for AtomSet {
     fn default() -> Self {
-        Self::Inline(0, [Member { atom: Atom::FRESH, fact: FactId(0) }; 2])
+        Self::Inline(0, [VACANT; 2])
     }
 }
 
 impl AtomSet {
+    #[inline]
     pub(crate) fn members(&self) -> &[Member] {
         match self {
-            Self::Inline(len, members) => &members[..usize::from(*len)],
-            Self::Spilled(spilled) => &spilled.members,
+            Self::Inline(len, members) => &members[..usize::from(*len).min(2)],
+            Self::Spilled(_, spilled) => &spilled.members,
         }
-    }
-
-    fn index(&self) -> Option<&Index> {
-        if let Self::Spilled(spilled) = self { spilled.index.as_deref() } else { None }
     }
 
     pub(crate) fn atoms(&self) -> impl ExactSizeIterator<Item = Atom> + '_ {
         self.members().iter().map(|member| member.atom)
     }
 
+    #[inline(always)]
     pub(crate) fn contains(&self, atom: Atom) -> bool {
-        match self.index() {
-            None => self.members().iter().any(|member| member.atom == atom),
-            Some(Index::Dense(bits)) => bits.contains(atom.index()),
-            Some(Index::Sparse(atoms)) => atoms.contains(&atom),
+        match self {
+            Self::Inline(_, [first, second]) => first.atom == atom || second.atom == atom,
+            Self::Spilled(bits, spilled) => bits & bit(atom) != 0 && spilled.contains(atom),
         }
     }
 
@@ -75,18 +80,28 @@ impl AtomSet {
     }
 
     /// Adds a member that is not there yet. Every atom is below `universe`.
+    #[inline]
     pub(crate) fn push(&mut self, member: Member, universe: usize, ablation: Option<Ablation>) {
         match self {
             Self::Inline(len @ 0..2, members) if ablation != Some(Ablation::DenseSets) => {
                 members[usize::from(*len)] = member;
                 *len += 1;
             }
-            Self::Inline(..) => {
-                let mut spilled = Box::new(Spilled { members: self.members().into(), index: None });
-                spilled.push(member, universe, ablation);
-                *self = Self::Spilled(spilled);
-            }
-            Self::Spilled(spilled) => spilled.push(member, universe, ablation),
+            _ => self.spill(member, universe, ablation),
+        }
+    }
+
+    #[inline(never)]
+    fn spill(&mut self, member: Member, universe: usize, ablation: Option<Ablation>) {
+        if let Self::Inline(len, members) = *self {
+            let bits = self.atoms().fold(0, |bits, atom| bits | bit(atom));
+            let members = std::array::from_fn(|index| *members.get(index).unwrap_or(&VACANT));
+            let members = SmallVec::from_buf_and_len(members, len.into());
+            *self = Self::Spilled(bits, Box::new(Spilled { members, index: None }));
+        }
+        if let Self::Spilled(bits, spilled) = self {
+            *bits |= bit(member.atom);
+            spilled.push(member, universe, ablation);
         }
     }
 }
@@ -94,6 +109,15 @@ impl AtomSet {
 impl Spilled {
     fn atoms(&self) -> impl Iterator<Item = Atom> + '_ {
         self.members.iter().map(|member| member.atom)
+    }
+
+    #[inline(never)]
+    fn contains(&self, atom: Atom) -> bool {
+        match self.index.as_deref() {
+            None => self.atoms().any(|member| member == atom),
+            Some(Index::Dense(bits)) => bits.contains(atom.index()),
+            Some(Index::Sparse(atoms)) => atoms.contains(&atom),
+        }
     }
 
     fn push(&mut self, member: Member, universe: usize, ablation: Option<Ablation>) {
@@ -129,6 +153,7 @@ mod tests {
             assert!((0..=count).all(|earlier| set.contains(Atom(earlier * 37))));
             assert!(!set.contains(Atom(count * 37 + 1)));
         }
-        assert!(matches!(set.index(), Some(Index::Dense(_))));
+        let AtomSet::Spilled(_, spilled) = set else { panic!("{set:?}") };
+        assert!(matches!(spilled.index.as_deref(), Some(Index::Dense(_))));
     }
 }

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use crate::system::System;
 use crate::system::ids::{Choice, Subst, Var};
+use crate::system::recycle::Recycle;
 
 /// How long each table of a system was.
 #[derive(Clone, Copy, Debug, Default)]
@@ -77,7 +78,9 @@ impl System {
         self.constraints.truncate(constraints);
         self.facts.truncate(facts);
         self.signatures.clear();
-        (self.alternatives, self.repaired, self.diverted, self.forbidden) = Default::default();
+        self.alternatives.recycle();
+        self.repaired.recycle();
+        (self.diverted, self.forbidden) = Default::default();
         (self.patience, self.grows_unrelated) = (None, false);
     }
 }

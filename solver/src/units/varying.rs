@@ -53,9 +53,10 @@ impl Solution {
         }
         inputs.into_iter().for_each(|input| flow.mark(input));
         for _ in 0..PASSES {
-            if std::mem::take(&mut flow.has_changed) {
-                flow.pass(end);
+            if !std::mem::take(&mut flow.has_changed) {
+                break;
             }
+            flow.pass(end);
         }
         let vars = (start.vars as u32..end.vars as u32).map(Var);
         vars.filter(|&var| flow.varies(var) || flow.has_changed && !flow.is_written(var)).collect()
@@ -92,13 +93,14 @@ impl Flow<'_> {
         let (from, into) = (constraint.source(), constraint.target());
         let varies = match constraint {
             Constraint::Admit(call) => return self.call(call),
+            Constraint::Sub { .. } | Constraint::Narrow { .. } => return self.demand(from, into),
+            _ if self.varies(into) => return,
             Constraint::Substitute { subst, .. } => self.varies(from) || self.replaces(from, subst),
             Constraint::Observe { extent: Extent::Closure, .. } => {
                 self.varies(from) || self.system.vars[from].is_fresh && self.is_exposed(from)
             }
             Constraint::Observe { .. } | Constraint::Subset { .. } => self.varies(from),
             Constraint::Leave { .. } => self.varies(from) || self.is_avoided(from, into),
-            Constraint::Sub { .. } | Constraint::Narrow { .. } => return self.demand(from, into),
             Constraint::Equal { .. } | Constraint::Exclude { .. } => false,
         };
         if varies {
