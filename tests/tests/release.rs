@@ -1,7 +1,7 @@
 //! Every later build is held to what each release did with its corpus, one test a program.
 
 use libtest_mimic::{Arguments, Failed, Trial};
-use reach_infer::{Source, test_support};
+use reach_infer::{Options, Source, analyze, test_support};
 use reach_tests::corpus;
 use reach_tests::fault::Fault;
 use reach_tests::gate::{Fixture, expectations_hold, holds};
@@ -24,6 +24,14 @@ fn main() {
         }));
     }
     assert!(!trials.is_empty(), "no release is on record");
+    // These are what the gate has found among random programs.
+    trials.extend(corpus::files("tests/release", "ra").into_iter().map(|path| {
+        let text = std::fs::read_to_string(corpus::root().join(&path)).unwrap();
+        Trial::test(path, move || match analyze(&text, &Options::default()).diagnostics() {
+            [] => Ok(()),
+            errors => Err(corpus::render(&Source::new("", &text), errors).into()),
+        })
+    }));
     libtest_mimic::run(&Arguments::from_args(), trials).exit();
 }
 

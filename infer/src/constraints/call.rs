@@ -275,7 +275,11 @@ impl Generator<'_> {
         let origin = self.call_origin(callee);
         callee.qual = self.system.substitute(abs.result.qual, subst, Depth::Outer, origin);
         callee.view = env.with(subst).view(abs.result.ty);
-        self.observe(callee.qual, Reason::Observation, callee.span);
+        // After an inferred quantifier it has only the function and the argument, which are observed.
+        let is_inferred = matches!(abs.kind, AbsKind::Generalised | AbsKind::Optional);
+        if !(is_inferred && self.system.is_partial(abs.result.qual)) {
+            self.observe(callee.qual, Reason::Observation, callee.span);
+        }
     }
 
     /// The abstraction that takes the next argument of the source.

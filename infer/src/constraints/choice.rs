@@ -1,7 +1,9 @@
 //! The decisions that are not monotone. Each starts off, and is turned on when the solver asks.
 
+use std::hash::BuildHasher;
+
 use reach_solver::{Atom, Choice};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::Generator;
 use super::mode::ModeId;
@@ -160,6 +162,27 @@ pub(crate) struct Dispensable {
 /// The decisions that are on.
 pub(crate) type Decisions = FxHashSet<Decision>;
 
+/// The kinds of some decisions. Most questions are about a kind of which none is on.
+#[derive(Clone, Copy)]
+pub(super) struct Kinds(u64);
+
+impl Kinds {
+    pub(super) fn of(decisions: &Decisions) -> Self {
+        Self(decisions.iter().fold(0, |kinds, &decision| kinds | Self::bit(decision)))
+    }
+
+    #[inline(always)]
+    fn has(self, decision: Decision) -> bool {
+        self.0 & Self::bit(decision) != 0
+    }
+
+    /// Two kinds may have the same one.
+    #[inline(always)]
+    fn bit(decision: Decision) -> u64 {
+        1 << (FxBuildHasher.hash_one(std::mem::discriminant(&decision)) % u64::from(u64::BITS))
+    }
+}
+
 impl Context {
     pub(super) const ROOT: Self = Self { path: 0, depth: Some(0) };
 
@@ -211,8 +234,9 @@ impl Generator<'_> {
         Site { node, path: self.context.path }
     }
 
+    #[inline(always)]
     pub(super) fn is_on(&self, decision: Decision) -> bool {
-        !self.decisions.is_empty() && self.decisions.contains(&decision)
+        self.kinds.has(decision) && self.decisions.contains(&decision)
     }
 
     /// Offers `decision` to the solver, unless it is on already.

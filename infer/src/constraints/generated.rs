@@ -20,9 +20,6 @@ use crate::{Diagnostic, Span};
 const WORK: usize = 1_000_000;
 pub(super) const WORK_PER_NODE: usize = 40;
 
-/// From this weight on, a definition has modes.
-const HEAVY: usize = 200;
-
 /// What a definition weighs at least, so that a light one is not many levels deep.
 const LIGHTEST: usize = 25;
 
@@ -51,7 +48,7 @@ pub(crate) struct Generated {
     pub varying: FxHashSet<Var>,
     /// By atom, whether its closure has such a qualifier. [`Self::link`] fills it in.
     pub is_unsettled: Vec<bool>,
-    /// The heavy definitions, and their instances for each mode.
+    /// The definitions that can have modes, and their instances for each mode.
     pub versions: Table<ModeId, Version>,
     /// How many values are η-expanded.
     pub coercions: usize,
@@ -59,7 +56,7 @@ pub(crate) struct Generated {
     pub copies: Vec<(BinderId, Atom)>,
     /// How many instances there are.
     pub instances: usize,
-    /// The unit that is not frozen.
+    /// The last round.
     pub unit: Drafted,
     /// The frozen top-level statements, each with the index of the one in the source that it is for.
     statements: Vec<(usize, Statement)>,
@@ -100,10 +97,11 @@ pub(crate) struct Drafted {
     pub copies: Vec<(BinderId, Atom)>,
     /// The inputs of all its signatures.
     pub inputs: Vec<Var>,
-    /// By variable in the type of a callback, the callback that could be [lent](Decision::Lend) an arena.
-    pub borrowers: FxHashMap<Var, Site>,
+    /// Each variable in the type of a callback that could be [lent](Decision::Lend) an arena, with
+    /// that callback, in ascending order.
+    pub borrowers: Vec<(Var, Site)>,
     pub instances: Vec<(BinderId, (Atom, TyId))>,
-    /// By the choice that would give it an instance, the version of a heavy definition that a use has.
+    /// By the choice that would give it an instance, the version of a definition that a use has.
     pub versions: FxHashMap<Choice, ModeId>,
     /// Where the last general signature to be complete starts.
     pub start: Start,
@@ -114,6 +112,29 @@ pub(crate) struct Drafted {
     pub diagnostics: Vec<Diagnostic>,
     /// What is left of [`WORK`].
     pub work: usize,
+}
+
+impl Drafted {
+    /// Empties it. The tables that most rounds fill keep their room.
+    fn clear(&mut self) {
+        fn emptied<T>(mut table: Vec<T>) -> Vec<T> {
+            table.clear();
+            table
+        }
+        let mut last = std::mem::take(self);
+        last.homes.clear();
+        // Emptying a hash table costs as much as it has room.
+        last.homes.shrink_to(256);
+        self.homes = last.homes;
+        self.statements = emptied(last.statements);
+        self.definitions = emptied(last.definitions);
+        self.signatures = emptied(last.signatures);
+        self.generals = emptied(last.generals);
+        self.trail = emptied(last.trail);
+        self.copies = emptied(last.copies);
+        self.inputs = emptied(last.inputs);
+        self.borrowers = emptied(last.borrowers);
+    }
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -238,7 +259,7 @@ impl Generated {
     }
 
     /// Keeps what has been drafted of `unit`, which `solution` has solved with `decisions` on. If that
-    /// is a heavy definition, gives its version.
+    /// is a definition that can have modes, gives its version.
     pub(crate) fn freeze(
         &mut self,
         tree: &Tree,
@@ -246,18 +267,22 @@ impl Generated {
         (solution, decisions): (&Solution, Decisions),
         verdict: Verdict,
     ) -> Option<ModeId> {
-        let drafted = std::mem::take(&mut self.unit);
-        for general in &drafted.generals {
-            self.note_varying(general, &drafted, solution);
+        for general in &self.unit.generals {
+            let varying = self.varying_in(general, solution);
+            self.varying.extend(varying);
+            self.generals.insert(general.node);
         }
-        self.statements.extend(drafted.statements);
-        self.signatures.extend(drafted.signatures);
-        self.copies.extend(drafted.copies);
-        self.homes.extend(drafted.homes);
-        self.inside_aliases.extend(drafted.inside_aliases);
+        self.frozen = self.lengths();
+        let drafted = &mut self.unit;
+        drafted.trail.clear();
+        self.statements.append(&mut drafted.statements);
+        self.signatures.extend(drafted.signatures.drain(..));
+        self.copies.append(&mut drafted.copies);
+        self.homes.extend(&drafted.homes);
+        self.inside_aliases.extend(&drafted.inside_aliases);
         self.coercions += drafted.coercions;
         self.instances += drafted.instances.len();
-        (self.work, self.frozen) = (drafted.work, self.lengths());
+        self.work = drafted.work;
         for &(binder, (atom, _)) in &drafted.instances {
             if let Some(declaration) = self.declarations.get_mut(&binder)
                 && !solution.is_pure(atom)
@@ -286,7 +311,7 @@ impl Generated {
         Some(version)
     }
 
-    /// Makes the definitions of `unit` ready for other units. Gives the only one, if it is heavy.
+    /// Makes the definitions of `unit` ready for other units. Gives the only one, if it can have modes.
     fn publish(&mut self, tree: &Tree, unit: &Unit, verdict: Verdict) -> Option<BinderId> {
         let under = unit.imports.iter().filter_map(|import| self.declarations.get(import));
         let weight = under.fold(unit.nodes.max(LIGHTEST), |sum, it| sum.saturating_add(it.weight));
@@ -297,21 +322,26 @@ impl Generated {
             {
                 (declaration.statement, declaration.weight) = (Some(index), weight);
                 declaration.has_failed = verdict == Verdict::Failed;
-                last = Some(val.binder);
+                last = Some(val.binder)
+                    .filter(|_| declaration.is_heavy() || !self.unit.inputs.is_empty());
             }
         }
-        last.filter(|_| {
-            weight >= HEAVY && unit.statements.len() == 1 && verdict == Verdict::Accepted
-        })
+        last.filter(|_| unit.statements.len() == 1 && verdict == Verdict::Accepted)
     }
 
-    fn note_varying(&mut self, general: &General, drafted: &Drafted, solution: &Solution) {
+    /// The qualifiers of `general` that could be different in an instance.
+    fn varying_in(&self, general: &General, solution: &Solution) -> Vec<Var> {
+        let drafted = &self.unit;
         let inputs = &drafted.inputs[general.inputs.clone()];
         // What a callback is passed stays fresh, unless its type has more than that and its result,
         // and so a place for a lent arena.
+        let borrower = |var| {
+            let index = drafted.borrowers.binary_search_by_key(&var, |it| it.0).ok()?;
+            Some(drafted.borrowers[index].1)
+        };
         let is_alone = |var| {
-            let borrower = drafted.borrowers.get(&var);
-            inputs.iter().filter(|it| drafted.borrowers.get(it) == borrower).nth(2).is_none()
+            let own = borrower(var);
+            inputs.iter().filter(|&&it| borrower(it) == own).nth(2).is_none()
         };
         let is_passed_fresh = |&var: &Var| {
             solution.role(var) == Some(Role::Domain(None))
@@ -322,8 +352,7 @@ impl Generated {
         let mut varying = solution.varying(general.stretch, inputs, &self.varying);
         // An instance captures no more than the closure of what the original does.
         varying.retain(|&var| var != general.capture);
-        self.varying.extend(varying);
-        self.generals.insert(general.node);
+        varying
     }
 
     /// Puts the statements of all units into the order of the source.
@@ -349,9 +378,10 @@ impl Generated {
         self.reasons.truncate(origins);
         self.places.truncate(origins);
         self.offers.truncate(offers);
-        for (binder, before) in std::mem::take(&mut self.unit).trail.into_iter().rev() {
+        for &(binder, before) in self.unit.trail.iter().rev() {
             self.binders[binder] = before;
         }
+        self.unit.clear();
     }
 
     fn lengths(&self) -> Lengths {

@@ -15,6 +15,9 @@ use super::types::{Env, TyId, View};
 use crate::base::index::Table;
 use crate::shapes::tree::{BinderId, NodeId, Val};
 
+/// From this weight on, a definition is heavy.
+const HEAVY: usize = 200;
+
 /// What the uses of a definition need to know of it.
 #[derive(Debug)]
 pub(crate) struct Declaration {
@@ -31,8 +34,15 @@ pub(crate) struct Declaration {
     pub instances: Vec<Atom>,
     /// Its nodes, and those of the definitions under it.
     pub weight: usize,
-    /// Its general version, if it is heavy enough to have [modes](super::mode).
+    /// Its general version, if it can have [modes](super::mode).
     pub general: Option<ModeId>,
+}
+
+impl Declaration {
+    /// Whether a copy for each use would cost too much.
+    pub(crate) fn is_heavy(&self) -> bool {
+        self.weight >= HEAVY
+    }
 }
 
 /// The instances of one round.

@@ -33,7 +33,7 @@ use reach_core::Sort;
 use reach_solver::{Atom, BinderKind, Extent, Origin, Position, Role, Scope, Subst, System, Var};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use self::choice::Context;
+use self::choice::{Context, Kinds};
 pub(crate) use self::choice::{Decision, Decisions, Dispensable, Locus, Site, Use};
 use self::draft::{Draft, DraftId, DraftKind};
 pub(crate) use self::generated::{Definition, Generated, Home, Verdict};
@@ -78,6 +78,7 @@ pub(crate) fn generate(
         options,
         unit,
         decisions,
+        kinds: Kinds::of(decisions),
         fresh: out.fresh,
         idle: out.idle,
         work: out.work,
@@ -117,6 +118,7 @@ struct Generator<'a> {
     options: &'a Options,
     unit: &'a Unit,
     decisions: &'a Decisions,
+    kinds: Kinds,
     system: &'a mut System,
     out: &'a mut Generated,
     /// The instance that is being drafted.

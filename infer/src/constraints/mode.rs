@@ -1,6 +1,6 @@
 //! Instances that are remembered by their *mode*: what they have that the general signature lacks.
 //!
-//! A copy for each use would cost a use of a wrapper all that is under it. So a heavy definition is
+//! A copy for each use would cost a use of a wrapper all that is under it. So a definition is
 //! solved once for each mode, by itself, and then guarded like the original. What a use gets does
 //! not depend on which other uses there are.
 

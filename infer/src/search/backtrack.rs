@@ -1,4 +1,4 @@
-//! The last resort: ruling out the solver's guesses that a failure rests on, one by one.
+//! The last resort: ruling out the solver's guesses that a failure rests on, place by place.
 
 use std::collections::BTreeMap;
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
@@ -21,6 +21,9 @@ const TOTAL_SIZE: usize = 1_000_000;
 
 /// A start is extended in at most this many ways.
 const STEPS: usize = 64;
+
+/// A variable, and an atom that the solver has put there of its own choice.
+pub(super) type Guess = (Locus, Locus);
 
 impl Round<'_> {
     /// No guess decides whether a scoped cell is in a block's result. And a `val`'s annotation is
@@ -79,10 +82,9 @@ impl Search<'_, '_> {
             }
             let suspects = self.suspects.take().into_iter().flatten().rev().flatten();
             let round = self.last();
-            let singles = round.other_homes().into_iter().chain(suspects).map(|it| vec![it]);
-            for step in
-                std::iter::once(round.remedies(&settled.decisions)).chain(singles).take(STEPS)
-            {
+            let homes = round.other_homes().into_iter().map(|it| vec![it]);
+            let steps = std::iter::once(round.remedies(&settled.decisions)).chain(homes);
+            for step in steps.chain(by_place(suspects)).take(STEPS) {
                 let mut next = start.clone();
                 next.extend(step);
                 if seen.insert(fingerprint(&next)) {
@@ -92,6 +94,17 @@ impl Search<'_, '_> {
         }
         None
     }
+}
+
+/// The decisions against `guesses`, in one step for each pair of places in the source. A type has many
+/// variables at one place, and a guess that is ruled out for one of them is made for the next.
+fn by_place(guesses: impl Iterator<Item = Guess>) -> impl Iterator<Item = Vec<Decision>> {
+    let place = |locus| if let Locus::Nth(span, _) = locus { Locus::Nth(span, 0) } else { locus };
+    let mut steps = IndexMap::<_, Vec<_>, FxBuildHasher>::default();
+    for (var, atom) in guesses {
+        steps.entry((place(var), place(atom))).or_default().push(Decision::Forbid(var, atom));
+    }
+    steps.into_values()
 }
 
 /// The same for equal sets. Two that collide only cost an attempt.
@@ -152,16 +165,16 @@ impl Loci {
         }
     }
 
-    /// The decisions against the guesses behind the conflicts of `solution`.
-    pub(super) fn suspects(&self, solution: &Solution) -> Vec<Decision> {
-        let forbid = |(var, atom): (Var, Atom)| {
+    /// The guesses behind the conflicts of `solution`.
+    pub(super) fn suspects(&self, solution: &Solution) -> Vec<Guess> {
+        let guess = |(var, atom): (Var, Atom)| {
             let (&var, _) =
                 self.vars.get_index(var.index().checked_sub(self.vars.first()?.1.index())?)?;
             let Some(index) = atom.index().checked_sub(self.atoms[0].index()) else {
-                return Some(Decision::Forbid(var, Locus::Frozen(atom)));
+                return Some((var, Locus::Frozen(atom)));
             };
-            Some(Decision::Forbid(var, *self.atoms.get_index(index)?.0))
+            Some((var, *self.atoms.get_index(index)?.0))
         };
-        solution.suspects().into_iter().filter_map(forbid).collect()
+        solution.suspects().into_iter().filter_map(guess).collect()
     }
 }

@@ -69,9 +69,9 @@ pub(crate) fn infer(
         Purpose::Names => Vec::new(),
         _ => timings.time("generate", || units(&tree, options)),
     };
-    let (heavy, modes) = Default::default();
+    let (modal, modes) = Default::default();
     let mut program =
-        Program { tree: &tree, options, timings, generated, solution, reference, heavy, modes };
+        Program { tree: &tree, options, timings, generated, solution, reference, modal, modes };
     program.solve_prelude();
     let (mut solved, mut rounds) = (Vec::with_capacity(units.len()), 0);
     let (mut is_settled, mut places) = (true, vec![0; tree.body.statements.len() + 1]);
@@ -98,7 +98,7 @@ pub(crate) fn infer(
         let is_accepted = faults.is_empty() && diagnostics.is_empty();
         let verdict = if is_accepted { Verdict::Accepted } else { Verdict::Failed };
         if let Some(version) = program.freeze(&unit, decisions, verdict) {
-            program.heavy.insert(program.generated.versions[version].mode.definition, unit.clone());
+            program.modal.insert(program.generated.versions[version].mode.definition, unit.clone());
         }
         for &statement in &unit.statements {
             places[statement] = solved.len();

@@ -1,6 +1,8 @@
-//! Serving a use of a heavy definition by the instance for its [mode](crate::constraints::mode).
+//! Serving a use of a definition by the instance for its [mode](crate::constraints::mode).
 
 use std::collections::BTreeMap;
+
+use reach_solver::{Atom, Role, Var};
 
 use super::rounds::{Halt, Program, Search};
 use crate::constraints::mode::{Feature, Mode, ModeId};
@@ -38,7 +40,15 @@ impl Search<'_, '_> {
             let version = &generated.versions[id];
             let features =
                 lacks.entry(breach.choice).or_insert(Some(version.mode.features.clone()));
-            let feature = breach.lack.and_then(|(atom, var)| version.start.feature(atom, var));
+            // An overlap is placed more precisely in an instance that is fitted to one use.
+            let is_heavy = generated.declarations[&version.mode.definition].is_heavy();
+            let is_modal = |&(atom, var): &(Atom, Var)| {
+                is_heavy
+                    || atom == Atom::FRESH
+                    || matches!(solution.role(var), Some(Role::Partial(_)))
+            };
+            let lack = breach.lack.filter(is_modal);
+            let feature = lack.and_then(|(atom, var)| version.start.feature(atom, var));
             match features.as_mut().zip(feature) {
                 Some((known, new)) if !known.contains(&new) && known.len() < FEATURES => {
                     known.push(new)
@@ -66,7 +76,7 @@ impl Program<'_> {
         }
         let general = self.generated.declarations[&mode.definition].general?;
         let start = self.generated.versions[general].decisions.clone();
-        let unit = Unit { mode: Some(mode.clone()), ..self.heavy[&mode.definition].clone() };
+        let unit = Unit { mode: Some(mode.clone()), ..self.modal[&mode.definition].clone() };
         let settled = Search::new(self, &unit).settle(start).ok().filter(|it| it.faults == 0);
         let id = settled.and_then(|it| self.freeze(&unit, it.decisions, Verdict::Accepted));
         self.modes.insert(mode.clone(), id);

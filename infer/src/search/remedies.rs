@@ -58,8 +58,8 @@ impl Round<'_> {
         }
         let vars: FxHashSet<_> = vars.into_iter().map(|var| solution.base(var)).collect();
         let borrowers = generated.unit.borrowers.iter();
-        let blamed = borrowers.filter(|&(&var, _)| vars.contains(&solution.class(var)));
-        blamed.map(|(_, &borrower)| Decision::Lend(borrower)).collect()
+        let blamed = borrowers.filter(|&&(var, _)| vars.contains(&solution.class(var)));
+        blamed.map(|&(_, borrower)| Decision::Lend(borrower)).collect()
     }
 
     /// Whether the function that `loan` is in lends an arena in its general signature.

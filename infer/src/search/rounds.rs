@@ -5,7 +5,7 @@ use reach_solver::{Allowance, Failure, Solution};
 
 use rustc_hash::FxHashMap;
 
-use super::backtrack::Loci;
+use super::backtrack::{Guess, Loci};
 use super::instances::Granted;
 use super::reference::Reference;
 use crate::base::timings::Timings;
@@ -33,8 +33,8 @@ pub(super) struct Program<'a> {
     pub generated: Generated,
     pub solution: Solution,
     pub reference: Option<Reference>,
-    /// The units of the definitions that have modes.
-    pub heavy: FxHashMap<BinderId, Unit>,
+    /// The units of the definitions that can have modes.
+    pub modal: FxHashMap<BinderId, Unit>,
     /// The instance for each mode that has been asked for, unless it is rejected.
     pub modes: FxHashMap<Mode, Option<ModeId>>,
 }
@@ -51,8 +51,8 @@ pub(super) struct Search<'a, 'b> {
     fuel: u64,
     /// The number of the one that [`Self::program`] has.
     last: u64,
-    /// While backtracking, the decisions against the guesses behind each round's conflicts.
-    pub suspects: Option<Vec<Vec<Decision>>>,
+    /// While backtracking, the guesses behind each round's conflicts.
+    pub suspects: Option<Vec<Vec<Guess>>>,
 }
 
 /// What the present attempt has taken.
