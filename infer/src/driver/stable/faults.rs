@@ -45,7 +45,7 @@ pub(super) fn faults(analysis: &Analysis, wanted: &Roots) -> Vec<Fault> {
         return faults;
     }
     let mut differing = BTreeMap::<_, Vec<_>>::new();
-    for (binder, atom) in Roots::new(inferred).differing(wanted) {
+    for (binder, atom) in Roots::new(inferred, usize::MAX).differing(wanted) {
         differing.entry(inferred.unit_of(atom)).or_default().push(tree.binders[binder].span.start);
     }
     let mut is_in_doubt = vec![false; units.len()];

@@ -80,7 +80,7 @@ fn confirmed(
 ) -> Written {
     let mut source = Source::new("", text);
     let mut total = Vec::new();
-    let wanted = Roots::new(inferred);
+    let wanted = Roots::new(inferred, text.len());
     let mut latest: Option<Analysis> = None;
     let mut rest = first;
     for _ in 0..PASSES {
