@@ -1,5 +1,6 @@
 //! Doing independent work on all cores.
 
+use std::cmp::Reverse;
 use std::num::NonZeroUsize;
 
 use rayon::prelude::*;
@@ -16,10 +17,22 @@ pub(crate) fn pool(most: usize) -> Option<ThreadPool> {
 }
 
 /// What `work` makes of each item, in order. It does without threads if none can be started.
-pub(crate) fn map<T: Sync, R: Send>(items: &[T], work: impl Fn(&T) -> R + Sync) -> Vec<R> {
+///
+/// The largest items by `size` are begun first, so that no thread is left with one at the end.
+pub(crate) fn map<T: Sync, R: Send>(
+    items: &[T],
+    size: impl Fn(&T) -> usize,
+    work: impl Fn(&T) -> R + Sync,
+) -> Vec<R> {
     turns::make_way();
-    let in_turn = |item| turns::among_others(|| work(item));
-    let spread = || items.par_iter().with_max_len(1).map(in_turn).collect();
+    let mut order: Vec<_> = items.iter().enumerate().collect();
+    order.sort_by_key(|&(_, item)| Reverse(size(item)));
+    let spread = || {
+        let in_turn = |(index, item)| (index, turns::among_others(|| work(item)));
+        let mut done: Vec<_> = order.into_iter().par_bridge().map(in_turn).collect();
+        done.sort_unstable_by_key(|&(index, _)| index);
+        done.into_iter().map(|(_, result)| result).collect()
+    };
     if rayon::current_thread_index().is_some() {
         return spread();
     }

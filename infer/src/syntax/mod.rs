@@ -14,6 +14,6 @@ pub(crate) mod tests;
 mod token;
 
 pub(crate) use lexer::{comments, is_name, normalize, spellings, token_spans};
-pub(crate) use parser::{Outline, Part, imports, parse, parse_in_parts, parse_linked, parse_type};
+pub(crate) use parser::{Part, imports, outline, parse, parse_in_parts, parse_linked, parse_type};
 pub(crate) use stray::misplaced_star;
 pub(crate) use token::is_keyword;

@@ -13,7 +13,7 @@ use super::rewrite::{Job, Rewrite};
 use super::verdict::{Format, Output, Reporting, Verdict};
 use crate::base::options::Purpose;
 use crate::base::parallel;
-use crate::driver::parts::{GRAIN, Parts};
+use crate::driver::parts::{Grain, Parts};
 use crate::driver::stable::{Omission, Written};
 use crate::elaborate::core_text;
 use crate::present::render::{self, Signs, Warning};
@@ -114,26 +114,33 @@ impl Annotate {
         }
         let start = Instant::now();
         // Two parts are seldom as long as each other, and may both need the same instances.
-        let parts = Parts::new(source.text(), options, GRAIN).filter(|it| it.excerpts.len() > 2)?;
+        let parts = Parts::new(source.text(), options, Grain::COARSE, &mut Default::default());
+        let parts = parts.filter(|it| it.excerpts.len() > 2)?;
         let mut verdict = Verdict::default();
         verdict.timings.push(("split", start.elapsed()));
         verdict.counts.push(("parts", parts.excerpts.len() as u64));
         let is_wanted = AtomicBool::new(self.has_output());
         let is_past_limit = AtomicBool::new(false);
-        let found = parallel::map(&parts.excerpts, |excerpt| {
-            // One limit ends all inference, so the other parts need not run into theirs.
-            if is_past_limit.load(Ordering::Relaxed) {
-                return Default::default();
-            }
-            let analysis = parts.analyze(excerpt);
-            let is_limit = |error: &Diagnostic| error.code == Code::Limit;
-            is_past_limit.fetch_or(analysis.diagnostics().iter().any(is_limit), Ordering::Relaxed);
-            let (mut own, start) = (Verdict::of_analysis(&analysis, Format::Short), Instant::now());
-            is_wanted.fetch_and(own.diagnostics.is_empty(), Ordering::Relaxed);
-            let written = is_wanted.load(Ordering::Relaxed).then(|| analysis.written());
-            own.timings.push(("print", start.elapsed()));
-            (own, written.unwrap_or_default())
-        });
+        let found = parallel::map(
+            &parts.excerpts,
+            |it| it.text.len(),
+            |excerpt| {
+                // One limit ends all inference, so the other parts need not run into theirs.
+                if is_past_limit.load(Ordering::Relaxed) {
+                    return Default::default();
+                }
+                let analysis = parts.analyze(excerpt);
+                let is_limit = |error: &Diagnostic| error.code == Code::Limit;
+                is_past_limit
+                    .fetch_or(analysis.diagnostics().iter().any(is_limit), Ordering::Relaxed);
+                let (mut own, start) =
+                    (Verdict::of_analysis(&analysis, Format::Short), Instant::now());
+                is_wanted.fetch_and(own.diagnostics.is_empty(), Ordering::Relaxed);
+                let written = is_wanted.load(Ordering::Relaxed).then(|| analysis.written());
+                own.timings.push(("print", start.elapsed()));
+                (own, written.unwrap_or_default())
+            },
+        );
         found.iter().for_each(|(own, _)| verdict.add_work(own));
         verdict.diagnostics = parts.diagnostics(found.iter().map(|it| &it.0.diagnostics[..]))?;
         if self.ascii {

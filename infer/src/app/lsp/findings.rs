@@ -13,9 +13,10 @@ use crate::app::cli::panics;
 use crate::base::options::Purpose;
 use crate::base::parallel;
 use crate::driver::dialect::{Dialect, Verified};
-use crate::driver::parts::{Excerpt, GRAIN, Identity, Parts};
+use crate::driver::parts::{Excerpt, Grain, Identity, Parts};
 use crate::driver::stable::Written;
 use crate::syntax::limits::{FILE_SIZE, file_too_large};
+use crate::syntax::outline::Sections;
 use crate::{Analysis, Diagnostic, Edit, Options, Source, Span, analyze};
 
 #[derive(Default)]
@@ -23,6 +24,7 @@ pub(super) struct Findings {
     current: OnceCell<Result<Checked, Box<Diagnostic>>>,
     /// The parts of the last version that had any.
     known: RefCell<FxHashMap<Identity, Arc<Part>>>,
+    sections: RefCell<Sections>,
 }
 
 enum Checked {
@@ -88,7 +90,7 @@ impl Findings {
     }
 
     fn in_parts(&self, text: &str, options: &Options) -> Option<InParts> {
-        let parts = Parts::new(text, options, GRAIN)?;
+        let parts = Parts::new(text, options, Grain::FINE, &mut self.sections.borrow_mut())?;
         let (known, excerpts) = (self.known.take(), parts.excerpts.iter());
         let identities: Vec<_> = excerpts.clone().map(Excerpt::identity).collect();
         let changed = excerpts.zip(&identities).filter(|(_, it)| !known.contains_key(it));
@@ -97,7 +99,7 @@ impl Findings {
         let new = |excerpt: &&Excerpt| {
             Arc::new(Part { analysis: parts.analyze(excerpt), written: OnceLock::new() })
         };
-        let mut new = parallel::map(&changed, new).into_iter();
+        let mut new = parallel::map(&changed, |it| it.text.len(), new).into_iter();
         let part = |identity| known.get(identity).cloned().or_else(|| new.next());
         let analysed: Vec<_> = identities.iter().filter_map(part).collect();
         self.known.replace(identities.into_iter().zip(analysed.iter().cloned()).collect());
@@ -121,7 +123,7 @@ impl InParts {
         let touched: Vec<_> = touched.collect();
         let parts = touched.iter().map(|&index| &self.analysed[index]);
         let due: Vec<_> = parts.filter(|part| part.written.get().is_none()).collect();
-        parallel::map(&due, |part| _ = part.written());
+        parallel::map(&due, |part| part.analysis.ast.exprs.len(), |part| _ = part.written());
         touched
     }
 }

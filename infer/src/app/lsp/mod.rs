@@ -29,7 +29,7 @@ use crate::app::cli::panics;
 use crate::present::render::Signs;
 
 /// An analysis waits until the editor has been silent this long, so that a burst of edits costs one.
-const PAUSE: Duration = Duration::from_millis(20);
+const PAUSE: Duration = Duration::from_millis(5);
 
 pub(crate) enum Ending {
     /// After `shutdown`.
@@ -67,7 +67,9 @@ pub(crate) fn serve(options: Options, signs: Signs) -> io::Result<Ending> {
 impl Server {
     fn run(&mut self) -> io::Result<()> {
         loop {
-            while matches!(self.inbox.peek(PAUSE).front(), None | Some(Message::End(_)))
+            let is_costly = self.workspace.documents().any(|document| !document.is_analysed());
+            let pause = if is_costly { PAUSE } else { Duration::ZERO };
+            while matches!(self.inbox.peek(pause).front(), None | Some(Message::End(_)))
                 && let Some(report) = self.workspace.unpublished()
             {
                 notify("textDocument/publishDiagnostics", report)?;

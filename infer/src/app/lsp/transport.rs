@@ -2,6 +2,8 @@
 
 use std::collections::VecDeque;
 use std::io::{self, BufRead, ErrorKind, Read, Write};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{self, Receiver};
 use std::time::Duration;
 
@@ -15,6 +17,9 @@ use crate::syntax::limits::FILE_SIZE;
 /// The most bytes in a message: the largest file, with room for its escapes.
 const MESSAGE_SIZE: u64 = 4 * FILE_SIZE as u64;
 const HEADER_SIZE: u64 = 1_000;
+
+/// How long the rest of a message is waited for, before the server goes on without it.
+const STRAGGLER: Duration = Duration::from_millis(100);
 
 pub(super) enum Message {
     Request {
@@ -40,14 +45,20 @@ pub(super) enum Message {
 pub(super) struct Inbox {
     receiver: Receiver<Message>,
     waiting: VecDeque<Message>,
+    /// A part of a further message has come.
+    is_receiving: Arc<AtomicBool>,
 }
 
 impl Inbox {
     pub(super) fn of_stdin() -> io::Result<Self> {
         let (sender, receiver) = mpsc::channel();
+        let is_receiving = Arc::<AtomicBool>::default();
+        let flag = Arc::clone(&is_receiving);
         std::thread::Builder::new().spawn(move || {
             let mut stdin = io::stdin().lock();
             let end = loop {
+                flag.store(false, Ordering::SeqCst);
+                flag.store(stdin.fill_buf().is_ok(), Ordering::SeqCst);
                 match read_frame(&mut stdin) {
                     Ok(Some(bytes)) => _ = sender.send(parse(&bytes)),
                     end => break end.map(drop),
@@ -55,7 +66,7 @@ impl Inbox {
             };
             let _ = sender.send(Message::End(end));
         })?;
-        Ok(Self { receiver, waiting: VecDeque::new() })
+        Ok(Self { receiver, waiting: VecDeque::new(), is_receiving })
     }
 
     pub(super) fn take(&mut self) -> Message {
@@ -67,6 +78,12 @@ impl Inbox {
     pub(super) fn peek(&mut self, patience: Duration) -> &VecDeque<Message> {
         if self.waiting.is_empty() {
             self.waiting.extend(self.receiver.recv_timeout(patience));
+        }
+        if self.waiting.is_empty()
+            && !patience.is_zero()
+            && self.is_receiving.load(Ordering::SeqCst)
+        {
+            self.waiting.extend(self.receiver.recv_timeout(STRAGGLER));
         }
         self.waiting.extend(self.receiver.try_iter());
         &self.waiting

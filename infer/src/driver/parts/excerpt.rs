@@ -1,11 +1,13 @@
 //! Some top-level statements as a program of their own, and the way back to the whole text.
 
+use std::ops::Range;
+
 use super::split::Members;
 use crate::Span;
 use crate::base::index::Id;
 use crate::base::links::{self, Links};
 use crate::driver::statement::StatementId;
-use crate::syntax::ast::{self, Ast, StatementKind};
+use crate::syntax::outline::{Form, Outline};
 
 /// It has every file of the whole, each with its imports.
 #[derive(Debug, Default)]
@@ -34,23 +36,29 @@ struct Piece {
     is_own: bool,
 }
 
+impl Piece {
+    /// Where it ends in the excerpt, and in the whole text.
+    fn end(&self) -> (u32, u32) {
+        (self.start + self.original.end - self.original.start, self.original.end)
+    }
+}
+
 impl Excerpt {
-    /// `members` of `whole`, which has the files `links` and the syntax `ast`.
-    pub(super) fn new(whole: &str, links: &Links, ast: &Ast, members: &Members) -> Self {
+    /// `members` of `whole`, which has the files `links` and the statements `outline`.
+    pub(super) fn new(whole: &str, links: &Links, outline: &Outline, members: &Members) -> Self {
         let own = members.own.iter().map(|&id| (id, true));
         let mut all: Vec<_> = own.chain(members.borrowed.iter().map(|&id| (id, false))).collect();
         all.sort_unstable();
-        let (span, statements) = (Span::of(0..whole.len()), 0..ast.body.len());
-        let only = [ast::File { span, imports: Vec::new(), statements }];
         let (mut excerpt, mut starts) = (Self::default(), Vec::new());
-        for file in if links.is_empty() { &only } else { &ast.files[..] } {
+        for file in &outline.files {
             excerpt.text.extend((!links.is_empty()).then_some('\n'));
             starts.push(excerpt.text.len() as u32);
-            excerpt.add_file(whole, ast, file, &all);
+            excerpt.add_file(whole, outline, file, &all);
         }
         // Only the last expression of the whole is a result.
-        let last = all.last().map(|&(id, _)| id.index()).filter(|it| it + 1 < ast.body.len());
-        if last.is_some_and(|last| matches!(ast.body[last].kind, StatementKind::Expr(_))) {
+        let last =
+            all.last().map(|&(id, _)| id.index()).filter(|it| it + 1 < outline.entries.len());
+        if last.is_some_and(|last| outline.entries[last].form == Form::Expression) {
             excerpt.text.push_str("\n;()");
         }
         let file = |(file, start): (&links::File, u32)| links::File {
@@ -67,19 +75,25 @@ impl Excerpt {
     }
 
     /// A statement takes along what comes before it, and the last one also what comes after it.
-    fn add_file(&mut self, whole: &str, ast: &Ast, file: &ast::File, all: &[(StatementId, bool)]) {
-        let body = &ast.body[file.statements.clone()];
+    fn add_file(
+        &mut self,
+        whole: &str,
+        outline: &Outline,
+        (span, statements): &(Span, Range<usize>),
+        all: &[(StatementId, bool)],
+    ) {
+        let body = &outline.entries[statements.clone()];
         let boundary = |index: usize| match index {
-            _ if index == body.len() => file.span.end,
+            _ if index == body.len() => span.end,
             0 => body[0].span.start,
             _ => body[index - 1].span.end,
         };
-        self.add(whole, Span { start: file.span.start, end: boundary(0) }, false);
-        let [first, end] = [file.statements.start, file.statements.end]
+        self.add(whole, Span { start: span.start, end: boundary(0) }, false);
+        let [first, end] = [statements.start, statements.end]
             .map(|bound| all.partition_point(|(id, _)| id.index() < bound));
         let mut next = 0;
         for &(id, is_own) in &all[first..end] {
-            let index = id.index() - file.statements.start;
+            let index = id.index() - statements.start;
             if std::mem::replace(&mut next, index + 1) != index {
                 self.text.push(';');
             }
@@ -88,7 +102,13 @@ impl Excerpt {
     }
 
     fn add(&mut self, whole: &str, original: Span, is_own: bool) {
-        self.pieces.push(Piece { start: self.text.len() as u32, original, is_own });
+        let start = self.text.len() as u32;
+        match self.pieces.last_mut() {
+            Some(last) if last.is_own == is_own && last.end() == (start, original.start) => {
+                last.original.end = original.end
+            }
+            _ => self.pieces.push(Piece { start, original, is_own }),
+        }
         self.text.push_str(&whole[original.range()]);
     }
 
@@ -101,7 +121,10 @@ impl Excerpt {
             ((start + offset.saturating_sub(piece.start)).min(end), piece.is_own)
         };
         let (start, is_own) = place(span.start);
-        (Span { start, end: place(span.end).0 }, is_own)
+        (
+            Span { start, end: if span.end == span.start { start } else { place(span.end).0 } },
+            is_own,
+        )
     }
 
     /// The stretches of the whole text that it has, in order, and whether it answers for each.

@@ -16,16 +16,28 @@ use crate::base::links::Links;
 use crate::driver::analysis::with_suggestions;
 use crate::driver::link;
 use crate::driver::stable::{Omission, Written};
-use crate::syntax::Outline;
+use crate::syntax::outline::{Outline, Sections};
 use crate::{
     Analysis, Arenas, Code, Diagnostic, Edit, Options, Scopes, Solver, Span, shapes, syntax,
 };
 
-/// The length of a part in bytes, on average.
-pub(crate) const GRAIN: usize = 12 << 10;
+/// How a text is split.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Grain {
+    /// A text with fewer bytes stays whole.
+    least: usize,
+    /// The length of a part in bytes, on average.
+    part: usize,
+    /// A part's own statements are at least this many times as long as those that it borrows.
+    own_per_borrowed: usize,
+}
 
-/// A text shorter than this many parts stays whole.
-const FEWEST: usize = 3;
+impl Grain {
+    /// For one analysis, in which all that is borrowed is work done twice.
+    pub(crate) const COARSE: Self = Self { least: 36 << 10, part: 12 << 10, own_per_borrowed: 4 };
+    /// For an editor, which waits for the part that has changed.
+    pub(crate) const FINE: Self = Self { part: 4 << 10, own_per_borrowed: 2, ..Self::COARSE };
+}
 
 pub(crate) struct Parts {
     pub excerpts: Vec<Excerpt>,
@@ -38,20 +50,26 @@ pub(crate) struct Parts {
 }
 
 impl Parts {
-    /// `text` and its imports in parts of about `grain` bytes, if that makes more than one.
-    pub(crate) fn new(text: &str, options: &Options, grain: usize) -> Option<Self> {
+    /// `text` and its imports in parts, if that makes more than one. `known` is what was read of an
+    /// earlier version of it.
+    pub(crate) fn new(
+        text: &str,
+        options: &Options,
+        grain: Grain,
+        known: &mut Sections,
+    ) -> Option<Self> {
         // Otherwise callers can change a definition, or there is one system to compare.
         let is_modular = options.has_every_technique()
             && options.scopes == Scopes::Written
             && (options.arenas, options.solver) == (Arenas::Written, Solver::Fast);
         let (links, errors) = is_modular.then(|| link::load(text, options))?;
         let text = links.text(text);
-        if !errors.is_empty() || text.len() < FEWEST * grain {
+        if !errors.is_empty() || text.len() < grain.least {
             return None;
         }
-        let outline = Outline::new(&text, &links);
+        let outline = Outline::new(&text, &links, known);
         let members = Some(split::split(&text, &outline, grain)).filter(|it| it.len() > 1)?;
-        let excerpts = members.iter().map(|it| Excerpt::new(&text, &links, &outline.ast, it));
+        let excerpts = members.iter().map(|it| Excerpt::new(&text, &links, &outline, it));
         let (excerpts, options) = (excerpts.collect(), options.clone());
         Some(Self { excerpts, links, text, syntax_errors: outline.errors, options })
     }
@@ -108,7 +126,10 @@ impl Parts {
         if all.iter().any(|error| error.code == Code::Unbound) {
             let (_, errors) = shapes::infer(&syntax::parse_linked(&self.text, &self.links).0);
             all.retain(|error| error.code != Code::Unbound);
-            all.extend(errors.into_iter().filter(|error| error.code == Code::Unbound));
+            let mut unbound = errors.into_iter().filter(|error| error.code == Code::Unbound);
+            // A part that is rejected has not been through the checker.
+            all.push(unbound.next()?);
+            all.extend(unbound);
         }
         let place = |error: &Diagnostic| error.labels.first().map(|label| label.span.start);
         all.sort_by_key(place);
@@ -133,7 +154,8 @@ impl Parts {
     ) -> Option<Written> {
         let (mut whole, mut unstable) = (Written::default(), Vec::new());
         for (excerpt, written) in self.excerpts.iter().zip(found) {
-            let edit = |it: &Edit| Some(Edit { span: self.own(excerpt, it.span)?, ..it.clone() });
+            let edit =
+                |it: &Edit| Some(Edit { span: self.own(excerpt, it.span)?, text: it.text.clone() });
             whole.edits.extend(written.edits.iter().filter_map(edit));
             let mut here = BTreeSet::new();
             for &(why, at) in &written.omissions {
@@ -149,6 +171,6 @@ impl Parts {
             let mut within = excerpt.stretches().flat_map(|(it, _)| all.range(it.start..it.end));
             within.all(|at| here.contains(at))
         };
-        self.excerpts.iter().zip(&unstable).all(agrees).then_some(whole)
+        (all.is_empty() || self.excerpts.iter().zip(&unstable).all(agrees)).then_some(whole)
     }
 }

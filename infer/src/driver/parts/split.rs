@@ -8,16 +8,13 @@
 use std::hash::BuildHasher;
 
 use ena::unify::InPlaceUnificationTable;
-use rustc_hash::{FxBuildHasher, FxHashSet};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
+use super::Grain;
 use crate::base::index::{Id, Table};
 use crate::driver::statement::StatementId;
-use crate::syntax::Outline;
-use crate::syntax::ast::{Ast, ExprKind, StatementKind, Symbol};
-
-/// A part's own statements are at least this many times as long as those that it borrows.
-const OWN_PER_BORROWED: usize = 2;
+use crate::syntax::outline::{Form, Outline, Word};
 
 /// The statements of one part, in no order.
 pub(super) struct Members {
@@ -32,21 +29,21 @@ struct Item {
     is_closed: bool,
 }
 
-/// Parts of about `grain` bytes, or longer where statements hang together. Where one ends depends on
+/// Parts of about the length of `grain`, or longer where statements hang together. Where one ends depends on
 /// the text nearby, so an edit leaves most of them as they were.
-pub(super) fn split(text: &str, outline: &Outline, grain: usize) -> Vec<Members> {
+pub(super) fn split(text: &str, outline: &Outline, grain: Grain) -> Vec<Members> {
     let items = items(outline);
-    let spelling = |id: StatementId| &text[outline.ast.body[Id::index(id)].span.range()];
+    let spelling = |id: StatementId| &text[outline.entries[Id::index(id)].span.range()];
     let (mut parts, mut part) = (Vec::new(), Growing::default());
     for cluster in clusters(&items) {
         let (before, hash) = (part.own_size, FxBuildHasher.hash_one(spelling(cluster[0])));
         part.add(cluster, &items, |id| spelling(id).len());
-        let ends_here = hash as usize % grain < 2 * (part.own_size - before);
-        if ends_here && part.own_size >= grain / 2 && part.pays() {
+        let ends_here = hash as usize % grain.part < 2 * (part.own_size - before);
+        if ends_here && part.own_size >= grain.part / 2 && part.pays(grain) {
             parts.push(std::mem::take(&mut part).finish());
         }
     }
-    while let Some(Members { own, .. }) = parts.pop_if(|_| !part.pays()) {
+    while let Some(Members { own, .. }) = parts.pop_if(|_| !part.pays(grain)) {
         part.add(own, &items, |id| spelling(id).len());
     }
     parts.extend(Some(part.finish()).filter(|last| !last.own.is_empty()));
@@ -80,8 +77,8 @@ impl Growing {
         }
     }
 
-    fn pays(&self) -> bool {
-        self.own_size >= OWN_PER_BORROWED * (self.size - self.own_size)
+    fn pays(&self, grain: Grain) -> bool {
+        self.own_size >= grain.own_per_borrowed * (self.size - self.own_size)
     }
 
     fn finish(mut self) -> Members {
@@ -91,61 +88,33 @@ impl Growing {
 }
 
 fn items(outline: &Outline) -> Table<StatementId, Item> {
-    let ast = &outline.ast;
-    let mut latest: Table<Symbol, Option<StatementId>> = vec![None; ast.symbols.len()].into();
+    let Outline { entries, .. } = outline;
+    // What has the hash of an earlier name mentions that, so no mention is lost to it.
+    let mut latest = FxHashMap::with_capacity_and_hasher(entries.len(), FxBuildHasher);
     // An annotation can name a type that its statement does not, so nothing may hide that unseen.
-    let mut declarations: Table<Symbol, u32> = vec![0; ast.symbols.len()].into();
-    ast.body.iter().flat_map(|it| types(&it.kind)).for_each(|name| declarations[name] += 1);
-    let is_broken = |index: Option<usize>| {
-        index
-            .and_then(|it| ast.body.get(it))
-            .is_some_and(|it| matches!(it.kind, StatementKind::Broken(_)))
-    };
-    let mut items = Table::<StatementId, Item>::default();
-    for (index, statement) in ast.body.iter().enumerate() {
-        let names = outline.names(statement.span.start..statement.span.end);
-        let mut mentions: SmallVec<_> = names.filter_map(|name| latest[name]).collect();
+    let mut declarations = FxHashMap::<Word, u32>::default();
+    for &name in entries.iter().flat_map(|entry| outline.types(entry)) {
+        *declarations.entry(name).or_default() += 1;
+    }
+    let mut items = Table::<StatementId, Item>::from(Vec::with_capacity(entries.len()));
+    for (index, entry) in entries.iter().enumerate() {
+        let mut mentions = SmallVec::new();
+        for name in outline.names(entry) {
+            mentions.extend(latest.get(name).copied());
+        }
         // Where a statement with a syntax error ends depends on the next.
-        if is_broken(index.checked_sub(1)) {
+        if index > 0 && entries[index - 1].form == Form::Broken {
             mentions.push(StatementId::new(index - 1));
         }
         mentions.sort_unstable();
         mentions.dedup();
-        let is_closed = is_stateless(ast, &statement.kind)
+        let is_closed = entry.form == Form::Stateless
             && mentions.iter().all(|&mention| items[mention].is_closed)
-            && types(&statement.kind).all(|name| declarations[name] == 1);
+            && outline.types(entry).iter().all(|name| declarations[name] == 1);
         let id = items.push(Item { mentions, is_closed });
-        let names = ast.defined_by(&statement.kind).into_iter().filter_map(|name| name.symbol);
-        names.chain(fields(&statement.kind)).for_each(|name| latest[name] = Some(id));
+        latest.extend(outline.definitions(entry).iter().map(|&name| (name, id)));
     }
     items
-}
-
-fn is_stateless(ast: &Ast, statement: &StatementKind) -> bool {
-    match *statement {
-        StatementKind::Def(_)
-        | StatementKind::Defs(_)
-        | StatementKind::Data(_)
-        | StatementKind::Alias { .. } => true,
-        StatementKind::Val { annotation: None, init, .. } => {
-            matches!(ast.exprs[init].kind, ExprKind::Unit | ExprKind::Bool(_) | ExprKind::Int(_))
-        }
-        _ => false,
-    }
-}
-
-fn types(statement: &StatementKind) -> impl Iterator<Item = Symbol> {
-    let (alias, group) = match statement {
-        StatementKind::Alias { name, .. } => (name.symbol, &[][..]),
-        StatementKind::Data(group) => (None, &group[..]),
-        _ => (None, &[][..]),
-    };
-    group.iter().map(|it| it.name.symbol).chain(alias)
-}
-
-fn fields(statement: &StatementKind) -> impl Iterator<Item = Symbol> {
-    let group = if let StatementKind::Data(group) = statement { &group[..] } else { &[] };
-    group.iter().flat_map(|it| &it.constructors).flat_map(|it| &it.fields).map(|it| it.name.symbol)
 }
 
 /// The statements that have to stay together, in the order of their first ones. A closed statement

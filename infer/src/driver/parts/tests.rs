@@ -2,13 +2,17 @@ use super::*;
 use crate::syntax::tests::corpus;
 use crate::{Source, analyze};
 
+fn split(text: &str, options: &Options, part: usize) -> Option<Parts> {
+    Parts::new(text, options, Grain { least: 0, part, ..Grain::FINE }, &mut Sections::default())
+}
+
 /// The errors and the insertions for `text` in parts of `grain` bytes, and how many those are.
 fn in_parts(
     text: &str,
     options: &Options,
     grain: usize,
 ) -> Option<(Vec<Diagnostic>, Written, usize)> {
-    let parts = Parts::new(text, options, grain)?;
+    let parts = split(text, options, grain)?;
     let analyses: Vec<_> = parts.excerpts.iter().map(|it| parts.analyze(it)).collect();
     let errors = parts.diagnostics(analyses.iter().map(Analysis::diagnostics))?;
     let accepted = analyses.iter().filter(|_| errors.is_empty());
@@ -63,7 +67,7 @@ fn parts_keep_what_names_results_and_errors_mean() {
 #[test]
 fn statements_that_share_state_stay_together() {
     let text = "val a, b = new Ref(0)\nval c = new Ref(a)\ndef set() = c := b\nset()\n!c";
-    assert!(Parts::new(text, &Options::default(), 1).is_none());
+    assert!(split(text, &Options::default(), 1).is_none());
 }
 
 #[test]
@@ -72,7 +76,7 @@ fn a_chain_of_definitions_is_copied_at_most_half_again() {
     let chain = (1..300).map(link).collect::<String>();
     let users = (1..3_000).map(|n| format!("val b{n} = f299({n})\n")).collect::<String>();
     let text = format!("def f0(x) = x\n{chain}{users}");
-    let parts = Parts::new(&text, &Options::default(), 100).unwrap().excerpts;
+    let parts = split(&text, &Options::default(), 100).unwrap().excerpts;
     let statements = |text: &str| text.split(['\n', ';']).map(str::len).sum::<usize>();
     let (total, whole) =
         (parts.iter().map(|it| statements(&it.text)).sum::<usize>(), statements(&text));

@@ -6,7 +6,7 @@ mod errors;
 mod expressions;
 mod habits;
 mod imports;
-mod outline;
+pub(crate) mod outline;
 mod parts;
 mod statements;
 mod types;
@@ -14,7 +14,6 @@ mod types;
 use rustc_hash::FxHashSet;
 
 pub(crate) use self::imports::{imports, parse_linked};
-pub(crate) use self::outline::Outline;
 pub(crate) use self::parts::{Part, parse_in_parts};
 use super::ast::{Ast, Binder, Name, Symbol, TypeId};
 use super::brackets::Brackets;
@@ -77,7 +76,7 @@ struct Parser<'a> {
     footprint: usize,
     /// The names that the present file has given its imports.
     prefixes: FxHashSet<Symbol>,
-    /// For an [`Outline`], each name so far after its offset.
+    /// For an [outline], each name so far after its offset.
     names: Option<Vec<(u32, Symbol)>>,
     diagnostics: Vec<Diagnostic>,
 }
