@@ -1,9 +1,9 @@
-//! The last resort: ruling out the solver's guesses that a failure rests on, place by place.
+//! The last resort: ruling out the solver's guesses that a failure rests on.
 
 use std::collections::BTreeMap;
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 
-use indexmap::IndexMap;
+use indexmap::{IndexMap, IndexSet};
 use reach_solver::{Atom, BinderKind, Failure, FailureKind, Origin, Solution, System, Var};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
@@ -84,7 +84,7 @@ impl Search<'_, '_> {
             let round = self.last();
             let homes = round.other_homes().into_iter().map(|it| vec![it]);
             let steps = std::iter::once(round.remedies(&settled.decisions)).chain(homes);
-            for step in steps.chain(by_place(suspects)).take(STEPS) {
+            for step in steps.chain(against(suspects.collect())).take(STEPS) {
                 let mut next = start.clone();
                 next.extend(step);
                 if seen.insert(fingerprint(&next)) {
@@ -96,15 +96,16 @@ impl Search<'_, '_> {
     }
 }
 
-/// The decisions against `guesses`, in one step for each pair of places in the source. A type has many
-/// variables at one place, and a guess that is ruled out for one of them is made for the next.
-fn by_place(guesses: impl Iterator<Item = Guess>) -> impl Iterator<Item = Vec<Decision>> {
+/// The steps against `guesses`: all those at one place in the source, and then each alone. A type has
+/// many variables at one place, and a guess that is ruled out for one of them is often made for the next.
+fn against(guesses: Vec<Guess>) -> impl Iterator<Item = Vec<Decision>> {
     let place = |locus| if let Locus::Nth(span, _) = locus { Locus::Nth(span, 0) } else { locus };
-    let mut steps = IndexMap::<_, Vec<_>, FxBuildHasher>::default();
-    for (var, atom) in guesses {
-        steps.entry((place(var), place(atom))).or_default().push(Decision::Forbid(var, atom));
+    let mut groups = IndexMap::<_, IndexSet<_, FxBuildHasher>, FxBuildHasher>::default();
+    for &(var, atom) in &guesses {
+        groups.entry((place(var), place(atom))).or_default().insert(Decision::Forbid(var, atom));
     }
-    steps.into_values()
+    let together = groups.into_values().filter(|group| group.len() > 1).map(Vec::from_iter);
+    together.chain(guesses.into_iter().map(|(var, atom)| vec![Decision::Forbid(var, atom)]))
 }
 
 /// The same for equal sets. Two that collide only cost an attempt.

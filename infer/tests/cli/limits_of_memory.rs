@@ -43,6 +43,15 @@ fn a_trap_of_any_size_is_accepted_or_past_a_limit() {
 }
 
 #[test]
+fn the_largest_quadratic_answer_that_the_release_gives_in_2_gb_is_given() {
+    // The release doubles its table of facts at 5,790 cells.
+    let size = if is_long() { 5_780 } else { 600 };
+    let sandbox = Sandbox::new().with("a.ra", program_of("one-cell", size));
+    let ran = finish(&mut sandbox.capped(2_097, "--write a.ra"), b"");
+    assert_eq!(ran.status, 0, "{:.600}", ran.stderr);
+}
+
+#[test]
 fn a_linear_trap_that_is_too_long_for_the_memory_is_past_a_limit() {
     let table = (LINEAR[0].program)(if is_long() { 60_000 } else { 20_000 });
     cramped("a.ra", &Sandbox::new().with("a.ra", table)).fails(1, TOO_MUCH);

@@ -1,9 +1,9 @@
 //! Giving up on a unit that takes too much memory or work. Both are counted, never measured.
 
+use super::propagate::AUDITED;
 use super::{Solver, Unfolder};
 use crate::system::System;
 use crate::system::ids::Atom;
-use crate::system::set::Member;
 use crate::system::variable::Delivery;
 
 /// What an atom that crosses a constraint counts for, where a step of a walk counts for 1.
@@ -28,15 +28,21 @@ impl Default for Allowance {
 
 /// The bytes that `table` has reserved, and as many again if it is about to double.
 fn reserved<T>(table: &Vec<T>) -> usize {
-    let is_nearly_full = table.len() > table.capacity() - table.capacity() / 16;
+    reserved_for(table, table.capacity() / 16)
+}
+
+/// The same, where no more than `growth` items come before the next audit.
+fn reserved_for<T>(table: &Vec<T>, growth: usize) -> usize {
+    let is_nearly_full = table.len() + growth > table.capacity();
     (table.capacity() * size_of::<T>()) << u8::from(is_nearly_full)
 }
 
 impl System {
     pub(crate) fn bytes(&self) -> usize {
-        // A set has room to grow, and an index.
-        self.facts.len() * 2 * size_of::<Member>()
-            + reserved(&self.facts)
+        // Before the next audit a step adds a few facts, and an overlap two for each binder.
+        let growth = 16 * AUDITED as usize + 4 * self.binders.len();
+        self.set_bytes
+            + reserved_for(&self.facts, growth.min(self.facts.capacity() / 16))
             + reserved(&self.vars)
             + reserved(&self.positions)
             + reserved(&self.binders)
@@ -49,7 +55,6 @@ impl Solver {
     pub(crate) fn bytes(&self) -> usize {
         // A delivery that is stuck is kept as a conflict and as a failure too.
         self.system.bytes()
-            + self.forgotten * 2 * size_of::<Member>()
             + reserved(&self.edges)
             + self.unfolded.capacity() * 2 * size_of::<(Atom, Unfolder)>()
             + (self.stuck.len() + self.waived.len()) * 12 * size_of::<Delivery>()

@@ -119,8 +119,6 @@ pub(crate) struct Solver {
     pub counts: Counts,
     /// How many replacements have been looked through.
     scans: u64,
-    /// How many facts have been freed. The variables still have their atoms.
-    forgotten: usize,
     pub allowance: Allowance,
     /// The present unit has gone past the allowance, and is not solved.
     pub is_exhausted: bool,
@@ -167,7 +165,6 @@ impl Solver {
             strained: BTreeSet::new(),
             counts: Counts::default(),
             scans: 0,
-            forgotten: 0,
             allowance: Allowance::default(),
             is_exhausted: false,
             stage: Stage::Stating,
@@ -242,7 +239,6 @@ impl Solver {
 
     pub(crate) fn forget_history(&mut self) {
         let System { constraints, facts, entries, .. } = &mut self.system;
-        self.forgotten += facts.len();
         (*constraints, *facts) = Default::default();
         entries.truncate(1);
         entries.shrink_to_fit();

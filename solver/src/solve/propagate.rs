@@ -8,7 +8,7 @@ use crate::system::ids::{Atom, Choice, EdgeId, Subst, Var};
 use crate::system::variable::{BinderKind, Cause, Delivery, Kind};
 
 /// The allowance is looked at once in so many steps.
-const AUDITED: u64 = 256;
+pub(super) const AUDITED: u64 = 256;
 
 impl Solver {
     #[inline(never)]

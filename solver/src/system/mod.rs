@@ -45,6 +45,8 @@ pub struct System {
     pub(crate) entries: Vec<Entry>,
     pub(crate) constraints: Vec<Stated>,
     pub(crate) facts: Vec<Fact>,
+    /// What the sets of the variables have on the heap.
+    pub(crate) set_bytes: usize,
     pub(crate) avoidance: Avoidance,
     pub(crate) ablation: Option<Ablation>,
     pub(crate) alternatives: FxHashMap<Var, Choice>,
@@ -93,6 +95,7 @@ impl System {
             entries: vec![identity],
             constraints: Vec::new(),
             facts: Vec::new(),
+            set_bytes: 0,
             avoidance: Avoidance::Full,
             ablation: None,
             alternatives: FxHashMap::default(),
@@ -414,7 +417,8 @@ impl System {
     pub(crate) fn insert_new(&mut self, atom: Atom, var: Var, cause: Cause) -> FactId {
         let variable = &mut self.vars[var];
         let fact = FactId::push(&mut self.facts, Fact::new(atom, var, cause));
-        variable.set.push(Member { atom, fact }, self.binders.len(), self.ablation);
+        self.set_bytes +=
+            variable.set.push(Member { atom, fact }, self.binders.len(), self.ablation);
         let binder = &mut self.binders[atom];
         variable.is_fresh |= atom == Atom::FRESH;
         variable.has_self |=

@@ -79,20 +79,28 @@ impl AtomSet {
         self.members().iter().find(|member| member.atom == atom).map(|member| member.fact)
     }
 
-    /// Adds a member that is not there yet. Every atom is below `universe`.
+    /// Adds a member that is not there yet. Every atom is below `universe`. Gives the bytes that the
+    /// set has grown by.
     #[inline]
-    pub(crate) fn push(&mut self, member: Member, universe: usize, ablation: Option<Ablation>) {
+    pub(crate) fn push(
+        &mut self,
+        member: Member,
+        universe: usize,
+        ablation: Option<Ablation>,
+    ) -> usize {
         match self {
             Self::Inline(len @ 0..2, members) if ablation != Some(Ablation::DenseSets) => {
                 members[usize::from(*len)] = member;
                 *len += 1;
+                0
             }
             _ => self.spill(member, universe, ablation),
         }
     }
 
     #[inline(never)]
-    fn spill(&mut self, member: Member, universe: usize, ablation: Option<Ablation>) {
+    fn spill(&mut self, member: Member, universe: usize, ablation: Option<Ablation>) -> usize {
+        let before = self.bytes();
         if let Self::Inline(len, members) = *self {
             let bits = self.atoms().fold(0, |bits, atom| bits | bit(atom));
             let members = std::array::from_fn(|index| *members.get(index).unwrap_or(&VACANT));
@@ -103,6 +111,21 @@ impl AtomSet {
             *bits |= bit(member.atom);
             spilled.push(member, universe, ablation);
         }
+        self.bytes().saturating_sub(before)
+    }
+
+    /// What it has on the heap.
+    fn bytes(&self) -> usize {
+        let Self::Spilled(_, spilled) = self else { return 0 };
+        let Spilled { members, index } = &**spilled;
+        let index = match index.as_deref() {
+            None => 0,
+            Some(Index::Dense(bits)) => bits.len() / 8,
+            // Each place has a byte besides, and one in eight stays free.
+            Some(Index::Sparse(atoms)) => atoms.capacity() * (size_of::<Atom>() + 2),
+        };
+        let list = if members.spilled() { members.capacity() * size_of::<Member>() } else { 0 };
+        size_of::<Spilled>() + list + index
     }
 }
 

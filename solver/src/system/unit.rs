@@ -15,6 +15,7 @@ pub(crate) struct Mark {
     pub entries: usize,
     pub constraints: usize,
     pub facts: usize,
+    pub set_bytes: usize,
 }
 
 /// What stands between a signature and one of its uses. No demand through it changes the signature.
@@ -62,6 +63,7 @@ impl System {
             entries: self.entries.len(),
             constraints: self.constraints.len(),
             facts: self.facts.len(),
+            set_bytes: self.set_bytes,
         }
     }
 
@@ -70,7 +72,8 @@ impl System {
         for binder in self.borrowed.drain(..) {
             self.binders[binder].singleton = None;
         }
-        let Mark { binders, vars, positions, entries, constraints, facts } = self.frozen;
+        let Mark { binders, vars, positions, entries, constraints, facts, set_bytes } = self.frozen;
+        self.set_bytes = set_bytes;
         self.binders.truncate(binders);
         self.vars.truncate(vars);
         self.positions.truncate(positions);

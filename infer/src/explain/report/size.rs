@@ -13,7 +13,7 @@ use crate::search::Inferred;
 use crate::shapes::tree::BinderKind;
 
 /// The text is held several times on its way out, so it may have this share of the budget.
-const SHARE: usize = 5;
+const SHARE: usize = 4;
 
 /// The bytes of a node of a type, and of an atom besides its name.
 const NODE: usize = 5;
