@@ -160,12 +160,15 @@ fn wrappers(bench: &Bench) {
 }
 
 fn phases(bench: &Bench) {
-    const PHASES: [&str; 7] =
-        ["parse", "shapes", "generate", "solve", "elaborate", "check", "print"];
+    const PHASES: [&str; 8] =
+        ["split", "parse", "shapes", "generate", "solve", "elaborate", "check", "print"];
     header(&[&["20,000 lines, ms"], &PHASES[..]].concat());
-    let joined = write_joined(bench, TWINNED, 20_000, Form::Accepted);
-    for (name, path) in [("joined programs", joined), ("`modules`", write(bench, &MODULES, 20_000))]
-    {
+    let joined = |folder| write_joined(bench, folder, 20_000, Form::Accepted);
+    for (name, path) in [
+        ("joined programs", joined(TWINNED)),
+        ("joined applications", joined(APPLICATIONS)),
+        ("`modules`", write(bench, &MODULES, 20_000)),
+    ] {
         let times = PHASES.map(|phase| bench.median_phase(5, phase, bench.infer([&path])));
         println!("| {name} | {} |", times.join(" | "));
     }

@@ -244,13 +244,15 @@ impl Analysis {
 
     /// What the solver and the checker counted.
     pub(crate) fn counts(&self) -> Vec<(&'static str, u64)> {
-        let Some(Inferred { counts, rounds, ref units, ref generated, .. }) = self.inferred else {
+        let Some(Inferred { counts, rounds, stated, ref units, ref generated, .. }) = self.inferred
+        else {
             return Vec::new();
         };
         vec![
             ("variables", counts.variables),
             ("classes", counts.classes),
             ("constraints", counts.constraints),
+            ("size of all rounds", stated),
             ("units", units.len() as u64),
             ("instances", generated.instances as u64),
             ("rounds", rounds),

@@ -42,6 +42,8 @@ pub(crate) struct Inferred {
     places: Vec<usize>,
     /// The rounds of the unit that took most.
     pub rounds: u64,
+    /// The variables and constraints of all rounds.
+    pub stated: u64,
     /// The sizes of the solution, and the work of all rounds.
     pub counts: Counts,
 }
@@ -69,9 +71,18 @@ pub(crate) fn infer(
         Purpose::Names => Vec::new(),
         _ => timings.time("generate", || units(&tree, options)),
     };
-    let (modal, modes) = Default::default();
-    let mut program =
-        Program { tree: &tree, options, timings, generated, solution, reference, modal, modes };
+    let (modal, modes, stated) = Default::default();
+    let mut program = Program {
+        tree: &tree,
+        options,
+        timings,
+        generated,
+        solution,
+        reference,
+        modal,
+        modes,
+        stated,
+    };
     program.solve_prelude();
     let (mut solved, mut rounds) = (Vec::with_capacity(units.len()), 0);
     let (mut is_settled, mut places) = (true, vec![0; tree.body.statements.len() + 1]);
@@ -105,13 +116,13 @@ pub(crate) fn infer(
         }
         solved.push(Solved { unit, effort, faults, diagnostics });
     }
-    let Program { mut generated, mut solution, reference, .. } = program;
+    let Program { mut generated, mut solution, reference, stated, .. } = program;
     generated.link(&solution);
     if let Some(reference) = reference.filter(|_| is_settled) {
         timings.time("reference", || reference.confirm(&generated, &mut solution))?;
     }
     let counts = solution.counts();
-    Ok(Inferred { tree, generated, solution, units: solved, places, rounds, counts })
+    Ok(Inferred { tree, generated, solution, units: solved, places, rounds, stated, counts })
 }
 
 impl Program<'_> {

@@ -37,6 +37,8 @@ pub(super) struct Program<'a> {
     pub modal: FxHashMap<BinderId, Unit>,
     /// The instance for each mode that has been asked for, unless it is rejected.
     pub modes: FxHashMap<Mode, Option<ModeId>>,
+    /// The variables and constraints of all rounds.
+    pub stated: u64,
 }
 
 /// The search for the decisions of one unit.
@@ -208,13 +210,15 @@ impl<'a, 'b> Search<'a, 'b> {
     }
 
     fn round(&mut self, decisions: &Decisions) {
-        let Program { tree, options, timings, generated, solution, reference, .. } = self.program;
+        let Program { tree, options, timings, generated, solution, reference, stated, .. } =
+            self.program;
         let system = solution.begin_unit();
         timings.time_part("generate", || {
             generate(tree, options, self.unit, decisions, generated, system)
         });
         self.spent.rounds += 1;
         self.spent.size += system.size();
+        *stated += system.size() as u64;
         if !generated.unit.wanted.is_empty() {
             return;
         }

@@ -192,6 +192,10 @@ impl Solver {
 
     /// Whether `binder <: var` holds as things stand. It may miss a binder that reaches nothing.
     pub(super) fn is_covered(&mut self, binder: Atom, var: Var) -> bool {
+        if self.system.contains(var, binder) {
+            self.counts.closure_visits += 1;
+            return true;
+        }
         let variable = &self.system.vars[var];
         // Unfolding only leads to older binders, so below this one there is no hope.
         let oldest = match variable.set.members().len() {
@@ -200,10 +204,6 @@ impl Solver {
             }
             _ => Some(Atom::FRESH),
         };
-        if self.system.contains(var, binder) {
-            self.counts.closure_visits += 1;
-            return true;
-        }
         let mut walk = std::mem::take(&mut self.reachability.walks[0]);
         walk.restart();
         walk.seen.insert(binder.index());

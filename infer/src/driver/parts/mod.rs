@@ -34,7 +34,7 @@ pub(crate) struct Grain {
 
 impl Grain {
     /// For one analysis, in which all that is borrowed is work done twice.
-    pub(crate) const COARSE: Self = Self { least: 36 << 10, part: 12 << 10, own_per_borrowed: 4 };
+    pub(crate) const COARSE: Self = Self { least: 36 << 10, part: 8 << 10, own_per_borrowed: 4 };
     /// For an editor, which waits for the part that has changed.
     pub(crate) const FINE: Self = Self { part: 4 << 10, own_per_borrowed: 2, ..Self::COARSE };
 }
