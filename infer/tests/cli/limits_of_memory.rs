@@ -46,9 +46,13 @@ fn a_trap_of_any_size_is_accepted_or_past_a_limit() {
 fn the_largest_quadratic_answer_that_the_release_gives_in_2_gb_is_given() {
     // The release doubles its table of facts at 5,790 cells.
     let size = if is_long() { 5_780 } else { 600 };
-    let sandbox = Sandbox::new().with("a.ra", program_of("one-cell", size));
-    let ran = finish(&mut sandbox.capped(2_097, "--write a.ra"), b"");
-    assert_eq!(ran.status, 0, "{:.600}", ran.stderr);
+    // With these names the annotations are as long as they may be.
+    let program = program_of("one-cell", size).replace(" a", " aa").replace("(a", "(aa");
+    let sandbox = Sandbox::new().with("a.ra", program);
+    for (arguments, status) in [("--diff a.ra", 1), ("--write a.ra", 0)] {
+        let ran = finish(&mut sandbox.capped(2_097, arguments), b"");
+        assert_eq!((ran.status, &ran.stderr[..]), (status, ""));
+    }
 }
 
 #[test]

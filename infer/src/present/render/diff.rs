@@ -26,6 +26,8 @@ pub(crate) fn unified(path: &Path, source: &Source, edits: &[Edit]) -> String {
     }
     let name = header_name(path);
     let mut diff = format!("--- {name}\n+++ {name}\n");
+    // Annotations can be a good part of the memory, which leaves none for a string that doubles.
+    diff.reserve(changes.iter().map(|it| it.text.len()).sum::<usize>() + 2 * source.text().len());
     let mark = if source.has_utf8_mark() { "\u{feff}" } else { "" };
     let (mut added, mut removed) = (0, 0);
     for hunk in
@@ -34,13 +36,17 @@ pub(crate) fn unified(path: &Path, source: &Source, edits: &[Edit]) -> String {
         let start = hunk[0].lines.start.saturating_sub(CONTEXT);
         let end = old.len().min(hunk[hunk.len() - 1].lines.end + CONTEXT);
         let new_start = start + added - removed;
-        let mut body = String::new();
+        for Change { lines, text } in hunk {
+            (added, removed) = (added + text.split_inclusive('\n').count(), removed + lines.len());
+        }
+        diff +=
+            &format!("@@ -{} +{} @@\n", range(start..end), range(new_start..end + added - removed));
         let mut push = |sign: char, first: usize, lines: &[&str]| {
             for (number, line) in (first..).zip(lines) {
-                body.push(sign);
-                body += if number == 0 { mark } else { "" };
-                body += line;
-                body += if line.ends_with('\n') { "" } else { "\n\\ No newline at end of file\n" };
+                diff.push(sign);
+                diff += if number == 0 { mark } else { "" };
+                diff += line;
+                diff += if line.ends_with('\n') { "" } else { "\n\\ No newline at end of file\n" };
             }
         };
         let mut shown = start;
@@ -49,14 +55,9 @@ pub(crate) fn unified(path: &Path, source: &Source, edits: &[Edit]) -> String {
             push(' ', shown, &old[shown..lines.start]);
             push('-', lines.start, &old[lines.clone()]);
             push('+', lines.start, &new);
-            (added, removed, shown) = (added + new.len(), removed + lines.len(), lines.end);
+            shown = lines.end;
         }
         push(' ', shown, &old[shown..end]);
-        diff += &format!(
-            "@@ -{} +{} @@\n{body}",
-            range(start..end),
-            range(new_start..end + added - removed)
-        );
     }
     diff
 }
@@ -97,7 +98,9 @@ fn changes(text: &str, old: &[&str], edits: &[Edit]) -> Vec<Change> {
     {
         let mut lines =
             line_at(run[0].span.start)..old.len().min(line_at(run[run.len() - 1].span.end) + 1);
-        let (mut new, mut copied) = (String::new(), starts[lines.start]);
+        let mut copied = starts[lines.start];
+        let added: usize = run.iter().map(|edit| edit.text.len()).sum();
+        let mut new = String::with_capacity(starts[lines.end] - copied + added);
         for edit in run {
             new += &text[copied..edit.span.start as usize];
             new += &edit.text;
