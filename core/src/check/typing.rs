@@ -32,6 +32,8 @@ impl Checker<'_, '_> {
             Term::Var(var) => self.t_var(var).blame(Rule::Var, id)?,
             _ => deeper(|| self.compound(id))?,
         };
+        // Nested terms can do all their work on the way out.
+        self.audit().blame(Rule::Sub, id)?;
         let ty = self.t_plain(ty);
         if let Some(record) = &mut self.record {
             record.insert(id, ty.clone());

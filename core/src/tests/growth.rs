@@ -99,6 +99,17 @@ fn past_its_allowance_the_checker_gives_up() {
     assert_eq!(fault(Allowance { bytes: 1_000, ..Allowance::default() }), Some(Fault::TooCostly));
 }
 
+#[test]
+fn the_allowance_covers_what_is_done_after_the_last_term_is_entered() {
+    let links: String = (1..=20_000).map(|n| format!("(val x{n} x{})", n - 1)).collect();
+    let start = "(val a (new 0)) (val b (new 0)) (val x0 (: a [Top a b]))";
+    let mut program = Source::read(&format!("{start} {links} (: x20000 [Top a b])")).program;
+    // The last ascription walks the whole chain.
+    let work = check(&mut program).unwrap().work() - 20_000;
+    let refusal = check_within(&mut program, Allowance { work, ..Allowance::default() }).err();
+    assert_eq!(refusal.map(|it| it.fault), Some(Fault::TooCostly));
+}
+
 // What the checker remembers to stay linear lets nothing more through.
 
 #[test]
