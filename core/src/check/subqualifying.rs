@@ -14,12 +14,16 @@ pub(super) struct Subqualifying {
     /// Each right side that has needed more than q-sub.
     targets: IndexMap<Qualifier, Target, FxBuildHasher>,
     /// Whether a variable is below a target. This cuts short the next walk down the same chain.
-    decided: FxHashMap<(Var, usize), bool>,
+    decided: FxHashMap<(Var, TargetId), bool>,
     pub visits: u64,
     /// The atoms that have been looked up, and those of the targets.
     looked_up: u64,
     atoms: usize,
 }
+
+/// A place in [`Subqualifying::targets`].
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct TargetId(u32);
 
 struct Target {
     /// The right side, closed under q-self.
@@ -47,7 +51,9 @@ impl Subqualifying {
     }
 
     pub fn bytes(&self) -> usize {
-        self.atoms * size_of::<Atom>() + self.decided.capacity() * 48
+        // A table that doubles is held three times over, and has spare buckets.
+        let per_verdict = 4 * size_of::<((Var, TargetId), bool)>();
+        self.atoms * size_of::<Atom>() + self.decided.capacity() * per_verdict
     }
 
     /// `{var} <: q`, for a variable that is not pure.
@@ -56,19 +62,23 @@ impl Subqualifying {
             return false;
         }
         let entry = self.targets.entry(q.clone());
-        let target = entry.index();
+        let target = TargetId(entry.index() as u32);
         entry.or_insert_with(|| {
             let target = q_self(context, q);
             self.atoms += q.atoms().len() + target.closed.atoms().len();
             target
         });
+        let before = self.visits;
         let verdict = self.q_var(context, var, target);
-        self.decided.insert((var, target), verdict);
+        // Remembering a walk of one step would save nothing.
+        if self.visits > before + 1 {
+            self.decided.insert((var, target), verdict);
+        }
         verdict
     }
 
-    fn q_var(&mut self, context: &Context, var: Var, target: usize) -> bool {
-        let Target { closed, oldest } = &self.targets[target];
+    fn q_var(&mut self, context: &Context, var: Var, target: TargetId) -> bool {
+        let Target { closed, oldest } = &self.targets[target.0 as usize];
         let mut seen = FxHashSet::default();
         let mut pending = vec![var];
         while let Some(var) = pending.pop() {

@@ -43,6 +43,15 @@ fn a_trap_of_any_size_is_accepted_or_past_a_limit() {
 }
 
 #[test]
+fn the_checker_remembers_nothing_for_each_pair_of_parameters() {
+    // A table of those pairs would not fit.
+    let (megabytes, size) = if is_long() { (2_097, 5_780) } else { (700, 3_000) };
+    let sandbox = Sandbox::new().with("a.ra", program_of("parameters", size));
+    let ran = finish(&mut sandbox.capped(megabytes, "a.ra"), b"");
+    assert_eq!((ran.status, &ran.stderr[..]), (0, ""));
+}
+
+#[test]
 fn the_largest_quadratic_answer_that_the_release_gives_in_2_gb_is_given() {
     // The release doubles its table of facts at 5,790 cells.
     let size = if is_long() { 5_780 } else { 600 };
